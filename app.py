@@ -1,0 +1,1 @@
+"""The dashboard: `python app.py`, or `gunicorn app:server`."""

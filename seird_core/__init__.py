@@ -1,0 +1,1 @@
+"""Estimate, forecast and intervene on an epidemic, region by region."""

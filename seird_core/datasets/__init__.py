@@ -1,0 +1,1 @@
+"""Files to one validated Dataset, with its geography and data-quality findings."""

@@ -1,0 +1,1 @@
+"""Serving the dashboard: processes, sign-in and security headers."""

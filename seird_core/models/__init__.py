@@ -1,0 +1,1 @@
+"""The published and the extended model: parameters, dynamics and observation."""

@@ -1,0 +1,1 @@
+"""Results to Plotly figures, for the dashboard, reports and notebooks."""

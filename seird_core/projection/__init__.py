@@ -1,0 +1,1 @@
+"""Simulation, scenarios, forecasts, scoring and backtests."""
