@@ -1,1 +1,62 @@
-"""Estimate, forecast and intervene on an epidemic, region by region."""
+"""Estimate, forecast and intervene on an epidemic, region by region.
+
+The names in `__all__` are the public API, and everything else may change. They are imported on
+first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from seird_core.errors import InputError
+from seird_core.version import __version__
+
+if TYPE_CHECKING:
+    from seird_core.datasets.dataset import Dataset
+    from seird_core.datasets.loading import load
+    from seird_core.inference.fitting import fit, log_likelihood
+    from seird_core.inference.results import Fit
+    from seird_core.inference.storage import load_fit, save_fit
+    from seird_core.projection.backtests import backtest
+    from seird_core.projection.forecasts import forecast
+    from seird_core.projection.scenarios.comparison import run_scenario
+    from seird_core.projection.simulation import simulate
+
+__all__ = [
+    "Dataset",
+    "Fit",
+    "InputError",
+    "__version__",
+    "backtest",
+    "fit",
+    "forecast",
+    "load",
+    "load_fit",
+    "log_likelihood",
+    "run_scenario",
+    "save_fit",
+    "simulate",
+]
+
+_MODULES = {
+    "Dataset": "datasets.dataset",
+    "Fit": "inference.results",
+    "backtest": "projection.backtests",
+    "fit": "inference.fitting",
+    "forecast": "projection.forecasts",
+    "load": "datasets.loading",
+    "load_fit": "inference.storage",
+    "log_likelihood": "inference.fitting",
+    "run_scenario": "projection.scenarios.comparison",
+    "save_fit": "inference.storage",
+    "simulate": "projection.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,7 +1,5 @@
 """The errors that users are meant to see."""
 
-from pydantic import ValidationError
-
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the mend, and is safe to show as it is.
@@ -18,12 +16,7 @@ class CancelledError(Exception):
     """Raised by a progress callback to stop the work that called it."""
 
 
-def explain(error: ValidationError) -> InputError:
-    """Reword pydantic's first complaint for a user."""
-    problem = error.errors()[0]
-    cause = problem.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return cause
-    place = ".".join(str(part) for part in problem["loc"])
-    message = problem["msg"].removeprefix("Value error, ")
-    return InputError(f"{place}: {message}" if place else message, field=place or None)
+def check_seed(seed: int) -> int:
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed must be a whole number from 0 up, not {seed}.", "seed")
+    return seed

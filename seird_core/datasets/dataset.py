@@ -1,17 +1,20 @@
 """The Dataset: reports on a regular calendar, for regions of known population."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Floats, frozen
+from seird_core.errors import InputError
 
 Step = Literal["day", "week"]
 TOTAL = "total"
 COMPARTMENTS = ("S", "E", "I", "R", "D")
+SERIES = ("cases", "deaths", "cumulative_cases", "cumulative_deaths", "tests", "positives")
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,39 @@ class Dataset:
     boundaries: Mapping[str, Any] | None = None  # GeoJSON: ids are regions, outer rings clockwise
     findings: tuple[Finding, ...] = ()
     sources: tuple[str, ...] = ()
-    truth: Truth | None = field(default=None, repr=False)
+    truth: Truth | None = None
 
     @property
     def step_days(self) -> int:
         return 7 if self.step == "week" else 1
+
+    @property
+    def contact(self) -> Floats:
+        """Σ_j c_ij for each region."""
+        return self.coupling.sum(axis=1)
+
+    def label(self, region: str) -> str:
+        return "All regions" if region == TOTAL else self.labels[self.regions.index(region)]
+
+    def __post_init__(self) -> None:
+        shape = (len(self.dates), len(self.regions))
+        if 0 in shape:
+            raise InputError(f"{self.name} has no {'region' if shape[0] else 'complete ' + self.step}.")
+        if len({*self.regions, TOTAL}) != len(self.regions) + 1:
+            raise InputError(f"Regions need different names, and none may be {TOTAL!r}.")
+        if (np.diff(self.dates) != np.timedelta64(self.step_days, "D")).any():
+            raise InputError(f"The dates of {self.name} are not one {self.step} apart.")
+        object.__setattr__(self, "population", frozen(self.population))
+        if self.population.shape != shape[1:] or not (self.population > 0).all():
+            raise InputError(f"Every region of {self.name} needs a population above zero.")
+        if self.coupling.shape != shape[1:] * 2 or len(self.labels) != shape[1]:
+            raise InputError(f"The coupling or labels of {self.name} do not match its regions.")
+        for name in SERIES:
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, frozen(values))
+                if np.shape(values) != shape:
+                    raise InputError(f"The {name} of {self.name} do not match its dates and regions.")
+
+    def __repr__(self) -> str:
+        span = f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d} by {self.step}"
+        return f"<Dataset {self.name!r}: {len(self.regions)} regions, {span}>"

@@ -1,0 +1,59 @@
+"""`load`: a bundled name, files or a DataFrame, to a Dataset."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from seird_core.datasets import selection
+from seird_core.datasets.bundled import BUNDLED, read_bundled
+from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.files import Source
+from seird_core.datasets.options import ReadOptions, check_choice
+from seird_core.datasets.quality import assess
+from seird_core.datasets.reading import read
+from seird_core.errors import InputError
+
+
+def load(
+    *sources: Source | Sequence[Source],
+    step: str | None = None,
+    start: object = None,
+    end: object = None,
+    regions: Iterable[object] | str | None = None,
+    coupling: Source | None = None,
+    exclude: Iterable[object] = (),
+    level: str | None = None,
+    state: str | None = None,
+    population: Source | None = None,
+    boundaries: Source | None = None,
+    groups: Source | None = None,
+    mobility: Source | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    year: int | None = None,
+) -> Dataset:
+    """Read "texas-fall-2020", "texas", or files of counts. The keywords are the command's flags.
+
+    Counts are summed to weeks unless `step` is "day". `coupling` is "gravity", "commuting",
+    "none" or a file. What was assumed, and the faults found, are in the result's `findings`.
+    """
+    check_choice(step, ("day", "week"), "step")
+    files = [f for each in sources for f in (each if isinstance(each, list | tuple) else [each])]
+    options = ReadOptions(
+        columns or {}, encoding, date_order, year, state, level, population, boundaries, groups, mobility
+    )
+    if not files:
+        raise InputError(f"Give a file of counts, or one of {', '.join(BUNDLED)}.")
+    name = files[0] if len(files) == 1 and isinstance(files[0], str) else ""
+    if name in BUNDLED:
+        if level == "county":
+            raise InputError(f"{name} is by region. For counties, see `seird data download`.", "level")
+        data = read_bundled(name, options, coupling)
+    elif name and not Path(name).suffix and not Path(name).exists():
+        raise InputError(f"There is no file {name!r}. The bundled data are {', '.join(BUNDLED)}.")
+    else:
+        data = read(files, options, step or "week", coupling)
+    data = selection.select(data, start, end, regions, step)
+    data = replace(data, findings=(*data.findings, *assess(data)))
+    return selection.exclude(data, exclude)

@@ -1,0 +1,78 @@
+"""Find the gaps, negative counts and dumps in a data set. Nothing is mended, only reported."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from seird_core.arrays import Bools, Floats
+from seird_core.datasets.dataset import Dataset, Finding
+
+MOST_LISTED = 200  # of each kind and target; the rest are counted in one line
+_DUMP_RATIO = 1.8  # to the larger of the two neighbouring steps
+
+
+def assess(data: Dataset) -> Iterator[Finding]:
+    for target in ("cases", "deaths"):
+        counts = getattr(data, target)
+        if np.isnan(counts).all():
+            yield Finding("gap", f"The data have no {target}.", target=target)
+            continue
+        yield from _gaps(data, target, np.isnan(counts))
+        yield from _listed(
+            data, "negative", target, np.where(counts < 0, counts, 0),
+            lambda size, target=target: f"{size:,.0f} {target}, a negative count. It is kept in the table and skipped by the filter.",  # type: ignore[misc]
+        )  # fmt: skip
+        yield from _listed(
+            data, "dump", target, _excess(counts),
+            lambda size, target=target: f"a dump of about {size:,.0f} {target} above its neighbours. It is kept; the extended model gives it less weight.",  # type: ignore[misc]
+        )  # fmt: skip
+
+
+def summarise(findings: Iterable[Finding], most: int = 5) -> Iterator[str]:
+    """Every notice, and the largest few of each kind of fault."""
+    faults = defaultdict(list)
+    for finding in findings:
+        if finding.date is None:
+            yield f"{finding.kind}: {finding.message}"
+        else:
+            faults[finding.kind].append(finding)
+    for kind, found in faults.items():
+        for finding in sorted(found, key=lambda finding: -abs(finding.size or 0))[:most]:
+            yield f"{kind}: {finding.message}"
+        if len(found) > most:
+            yield f"{kind}: and {len(found) - most} smaller ones."
+
+
+def _excess(counts: Floats) -> Floats:
+    padded = np.pad(counts, ((1, 1), (0, 0)), constant_values=np.nan)
+    usual = np.maximum(np.maximum(padded[:-2], padded[2:]), 0)
+    is_dump = counts > _DUMP_RATIO * usual + 5 * np.sqrt(usual + 4)
+    return np.where(is_dump, counts - usual, 0)
+
+
+def _listed(
+    data: Dataset, kind: str, target: str, sizes: Floats, describe: Callable[[float], str]
+) -> Iterator[Finding]:
+    cells = np.argwhere(sizes)
+    cells = cells[np.argsort(-np.abs(sizes[*cells.T]), kind="stable")]
+    for step, region in cells[:MOST_LISTED]:
+        day, size = f"{data.dates[step]:%Y-%m-%d}", float(sizes[step, region])
+        message = f"{data.labels[region]}, {day}: {describe(size)}"
+        yield Finding(kind, message, data.regions[region], day, target, size)
+    if len(cells) > MOST_LISTED:
+        message = f"There are {len(cells):,} in the {target}; the largest are listed."
+        yield Finding(kind, message, target=target, size=len(cells))
+
+
+def _gaps(data: Dataset, target: str, missing: Bools) -> Iterator[Finding]:
+    """One finding for each run of steps in which the same regions are missing."""
+    changes = np.flatnonzero(np.r_[True, (missing[1:] != missing[:-1]).any(axis=1), True])
+    runs = [(a, b) for a, b in zip(changes, changes[1:], strict=False) if missing[a].any()]
+    for start, stop in runs[:MOST_LISTED]:
+        regions, day = np.flatnonzero(missing[start]), f"{data.dates[start]:%Y-%m-%d}"
+        region = data.regions[regions[0]] if len(regions) == 1 else None
+        where = data.label(region) if region else f"{len(regions)} regions"
+        length = f"{stop - start} {data.step}{'s' if stop - start > 1 else ''}"
+        message = f"{where}, {day}: {target} are missing for {length}. The filter skips them."
+        yield Finding("gap", message, region, day, target, float(stop - start))

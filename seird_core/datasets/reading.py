@@ -1,0 +1,96 @@
+"""The one path from files to a Dataset, for the page, the command line and the API alike."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from seird_core.datasets.assembly import assemble
+from seird_core.datasets.collection import Collection, collect, drop_totals
+from seird_core.datasets.coupling_choice import choose_coupling
+from seird_core.datasets.dataset import Dataset, Finding
+from seird_core.datasets.files import Source, open_source
+from seird_core.datasets.names import match_key
+from seird_core.datasets.options import AREA_ROLES, ReadOptions
+from seird_core.datasets.places import settle_place
+from seird_core.datasets.roles import Layout, find_layout
+from seird_core.datasets.sheets import read_sheets
+from seird_core.datasets.tables import Table, read_table
+from seird_core.errors import InputError
+
+
+def read(
+    sources: Sequence[Source], options: ReadOptions, step: str = "week", coupling: Source | None = None
+) -> Dataset:
+    findings: list[Finding] = []
+    tables = [table for source in sources for table in _read_tables(source, options, findings)]
+    layouts = [table.layout for table in tables]
+    _check_chosen_columns(layouts, options)
+    collection = drop_totals(collect(tables, findings), findings)
+    _count_corrections(collection, findings)
+    place = settle_place(collection, tables, options, findings)
+    matrix, coupling_name = choose_coupling(place, coupling, options, findings)
+    date_headers = [layout.header[layout.roles["date"]] for layout in layouts if "date" in layout.roles]
+    return assemble(
+        PurePath(layouts[0].sheet.name).name.split(".")[0] or "data",
+        place,
+        step,
+        any(re.search("end", header, re.IGNORECASE) for header in date_headers),
+        [*(_describe(table) for table in tables if table.layout.kind != "plain table"), *findings],
+        coupling=matrix,
+        coupling_name=coupling_name,
+        boundaries=place.boundaries,
+        sources=tuple(f"{layout.sheet.name} ({layout.kind})" for layout in layouts),
+    )
+
+
+def _read_tables(source: Source, options: ReadOptions, findings: list[Finding]) -> list[Table]:
+    """A workbook's sheets that hold no dated table, such as notes, are passed over."""
+    sheets = read_sheets(open_source(source), options.encoding, findings)
+    layouts = []
+    for sheet in sheets:
+        try:
+            layouts.append(find_layout(sheet, options.columns))
+        except InputError:
+            if len(sheets) == 1:
+                raise
+    dated = [layout for layout in layouts if layout.date_columns or "date" in layout.roles]
+    dated = dated or layouts[:1] or [find_layout(sheets[0], options.columns)]
+    for sheet in sheets:
+        if not any(layout.sheet is sheet for layout in dated):
+            findings.append(Finding("reading", f"{sheet.name} has no dated table, and was left out."))
+    return [read_table(layout, options, findings) for layout in dated]
+
+
+def _check_chosen_columns(layouts: list[Layout], options: ReadOptions) -> None:
+    known = {match_key(text) for layout in layouts for text in (*layout.header, layout.sheet.name)}
+    for role, name in options.columns.items():
+        elsewhere = role in AREA_ROLES and options.population is not None
+        if name and match_key(name) not in known and not elsewhere:
+            headers = ", ".join(text for text in layouts[0].header[:20] if text)
+            raise InputError(
+                f"{layouts[0].sheet.name} has no column {name!r} for the {role}. It has {headers}.",
+                "columns",
+            )
+
+
+def _describe(table: Table) -> Finding:
+    layout = table.layout
+    columns = [f"{role}={layout.header[index]}" for role, index in layout.roles.items()]
+    if not layout.roles.keys() & table.series.keys():
+        columns.append(f"counts of {' and '.join(table.series).replace('_', ' ')}")
+    return Finding("columns", f"{layout.sheet.name} ({layout.kind}): {', '.join(columns)}.")
+
+
+def _count_corrections(collection: Collection, findings: list[Finding]) -> None:
+    """Summing to weeks and regions hides most falls in a cumulative series."""
+    for target in ("cases", "deaths"):
+        frame = collection.series.get(f"cumulative_{target}")
+        changes = np.diff(frame.to_numpy(), axis=0) if frame is not None else np.zeros(1)
+        if (falls := changes[changes < 0]).size:
+            message = (
+                f"The cumulative {target} fall {falls.size:,} times in the files, by "
+                f"{-falls.sum():,.0f} in all. These negative counts are kept in the sums."
+            )
+            findings.append(Finding("negative", message, target=target, size=float(falls.sum())))

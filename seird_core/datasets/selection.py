@@ -1,0 +1,130 @@
+"""Part of a data set, or the same data by week."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from seird_core.datasets import calendars, names
+from seird_core.datasets.dataset import SERIES, Dataset, Finding
+from seird_core.datasets.dates import parse_day
+from seird_core.datasets.options import check_choice
+from seird_core.errors import InputError
+
+
+def select(
+    data: Dataset,
+    start: object = None,
+    end: object = None,
+    regions: Iterable[object] | str | None = None,
+    step: str | None = None,
+) -> Dataset:
+    """The steps dated from `start` to `end`. Totals and couplings keep their values."""
+    check_choice(step, ("day", "week"), "step")
+    if step == "day" and data.step == "week":
+        raise InputError(f"{data.name} has weekly counts, which cannot be split into days.", "step")
+    if step == "week" and data.step == "day":
+        data = _by_week(data)
+    return _take(data, _find_steps(data, start, end), find_regions(data, regions))
+
+
+def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
+    """Make the steps that hold these dates missing."""
+    series = {name: np.array(getattr(data, name)) for name in SERIES[:4]}
+    findings = list(data.findings)
+    for value in dates:
+        day = pd.Timestamp(parse_day(value, "exclude"))
+        step = data.dates.searchsorted(day)
+        if step == len(data.dates) or (data.dates[step] - day).days >= data.step_days:
+            raise InputError(f"Cannot exclude {day:%Y-%m-%d}: it is outside the data.", "exclude")
+        size, last_day = float(np.nansum(data.cases[step])), f"{data.dates[step]:%Y-%m-%d}"
+        message = f"The {data.step} ending {last_day}, with {size:,.0f} cases, was excluded as asked."
+        findings.append(Finding("excluded", message, date=last_day, size=size))
+        for values in series.values():
+            values[step] = np.nan
+    return replace(data, findings=tuple(findings), **series)  # type: ignore[arg-type]
+
+
+def find_regions(data: Dataset, regions: Iterable[object] | str | None) -> list[int]:
+    """The positions of regions given by name or label, as a list or separated by commas."""
+    if regions is None:
+        return list(range(len(data.regions)))
+    if isinstance(regions, str):
+        regions = [regions] if regions in data.regions else regions.split(",")
+    wanted = [text for region in regions if (text := str(region).strip())]
+    if not wanted:
+        raise InputError("No region is chosen. Choose at least one.", "regions")
+    positions = {
+        names.identity(name): position
+        for spellings in (data.labels, data.regions)
+        for position, name in enumerate(spellings)
+    }
+    for region in wanted:
+        if names.identity(region) not in positions:
+            known = names.listing(list(data.regions), 12)
+            raise InputError(f"There is no region {region!r}. The regions are {known}.", "regions")
+    return sorted({positions[names.identity(region)] for region in wanted})
+
+
+def _find_steps(data: Dataset, start: object, end: object) -> slice:
+    first = pd.Timestamp(parse_day(start, "start")) if start else None
+    last = pd.Timestamp(parse_day(end, "end")) if end else None
+    if first and last and first > last:
+        raise InputError(
+            f"The dates are reversed: the start, {first:%Y-%m-%d}, is after the end, {last:%Y-%m-%d}.",
+            "start",
+        )
+    steps = data.dates.slice_indexer(first, last)
+    if not len(data.dates[steps]):
+        raise InputError(
+            f"No {data.step} lies between those dates. The data run from "
+            f"{data.dates[0]:%Y-%m-%d} to {data.dates[-1]:%Y-%m-%d}.",
+            "start",
+        )
+    return steps
+
+
+def _take(data: Dataset, steps: slice, columns: list[int]) -> Dataset:
+    regions, dates = tuple(data.regions[column] for column in columns), data.dates[steps]
+    series = {
+        name: values[steps][:, columns]
+        for name in SERIES
+        if (values := getattr(data, name)) is not None
+    }
+    kept, first, last = {None, *regions}, f"{dates[0]:%Y-%m-%d}", f"{dates[-1]:%Y-%m-%d}"
+    shapes = [f for f in (data.boundaries or {}).get("features", []) if f["id"] in kept]
+    return replace(
+        data,
+        dates=dates,
+        regions=regions,
+        labels=tuple(data.labels[column] for column in columns),
+        population=data.population[columns],
+        coupling=data.coupling[columns][:, columns],
+        boundaries={"type": "FeatureCollection", "features": shapes} if shapes else None,
+        findings=tuple(
+            f for f in data.findings if f.region in kept and first <= (f.date or first) <= last
+        ),
+        truth=data.truth and replace(data.truth, states=data.truth.states[steps][:, columns]),
+        **series,
+    )
+
+
+def _by_week(data: Dataset) -> Dataset:
+    findings = [finding for finding in data.findings if finding.date is None]
+    days = calendars.whole_weeks(data.dates, findings)
+    if days.start == days.stop:
+        raise InputError(
+            f"{data.name} has no complete week, Sunday to Saturday. Use --step day.", "step"
+        )
+    series = {}
+    for name in SERIES:
+        if (values := getattr(data, name)) is None:
+            continue
+        if name.startswith("cumulative_"):
+            series[name] = values[days][6::7]
+        else:
+            series[name] = calendars.weekly_sums(values, getattr(data, f"cumulative_{name}", None), days)
+    truth = data.truth and replace(data.truth, states=data.truth.states[days][6::7])
+    dates = data.dates[days][6::7]
+    return replace(data, step="week", dates=dates, findings=tuple(findings), truth=truth, **series)

@@ -1,0 +1,77 @@
+"""A data set as versioned JSON, whole."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from seird_core.arrays import Floats, frozen
+from seird_core.datasets.dataset import SERIES, Dataset, Finding, Truth
+from seird_core.formats import parse_versioned
+
+VERSION = 1
+
+
+def dataset_to_bytes(data: Dataset) -> bytes:
+    truth = data.truth and {"states": data.truth.states.tolist(), "parameters": dict(data.truth.parameters)}
+    document = {
+        "version": VERSION,
+        "name": data.name,
+        "labels": data.labels,
+        "coupling_name": data.coupling_name,
+        "boundaries": data.boundaries,
+        "findings": [asdict(finding) for finding in data.findings],
+        "sources": data.sources,
+        "truth": truth,
+    }
+    return json.dumps(document | _numbers(data), separators=(",", ":")).encode()
+
+
+def dataset_from_bytes(content: bytes) -> Dataset:
+    with parse_versioned(content, "data set", VERSION) as stored:
+        regions, coupling, truth = tuple(stored["regions"]), stored["coupling"], stored["truth"]
+        entries = (coupling["values"], (coupling["rows"], coupling["columns"]))
+        return Dataset(
+            name=stored["name"],
+            step=stored["step"],
+            dates=pd.DatetimeIndex(stored["dates"]).as_unit("us"),
+            regions=regions,
+            labels=tuple(stored["labels"]),
+            population=stored["population"],
+            coupling=sparse.csr_array(entries, shape=(len(regions),) * 2),
+            coupling_name=stored["coupling_name"],
+            boundaries=stored["boundaries"],
+            findings=tuple(Finding(**finding) for finding in stored["findings"]),
+            sources=tuple(stored["sources"]),
+            truth=truth and Truth(frozen(truth["states"]), truth["parameters"]),
+            **{name: stored[name] for name in SERIES},
+        )
+
+
+def fingerprint(data: Dataset) -> str:
+    """A hash of everything that a fit's numbers depend on."""
+    return hashlib.sha256(json.dumps(_numbers(data)).encode()).hexdigest()
+
+
+def _numbers(data: Dataset) -> dict[str, Any]:
+    coupling = data.coupling.sorted_indices().tocoo()
+    return {
+        "step": data.step,
+        "dates": list(data.dates.strftime("%Y-%m-%d")),
+        "regions": data.regions,
+        "population": data.population.tolist(),
+        "coupling": {
+            "rows": coupling.row.tolist(),
+            "columns": coupling.col.tolist(),
+            "values": coupling.data.tolist(),
+        },
+        **{name: _with_nulls(getattr(data, name)) for name in SERIES},
+    }
+
+
+def _with_nulls(values: Floats | None) -> Any:
+    return None if values is None else np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]

@@ -1,0 +1,69 @@
+"""What every stored format shares: JSON with a version, and clear refusals."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from seird_core.errors import InputError
+
+
+Settings = TypeVar("Settings", bound=BaseModel)
+
+
+def validated(kind: type[Settings], values: Any) -> Settings:
+    """Build settings, rewording pydantic's first complaint for a user."""
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        problem = error.errors()[0]
+    cause = problem.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        raise cause
+    place = [str(part) for part in problem["loc"]]
+    given = problem["input"]
+    quoted = "" if isinstance(given, dict | list) else f" (it is {str(given)[:60]!r})"
+    field = next((part for part in reversed(place) if not part.isdecimal()), None)
+    raise InputError(f"{'.'.join(place) or 'settings'}: {problem['msg']}{quoted}.", field)
+
+
+@contextmanager
+def parse_versioned(content: bytes | str, kind: str, newest: int) -> Iterator[dict[str, Any]]:
+    """Yield the document. A missing or mistyped field in the block is reported as damage."""
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This {kind} is damaged: it is not valid JSON ({error}).") from None
+    version = document.get("version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"This is not a {kind}, or it is damaged: it has no format version.")
+    if version > newest:
+        raise InputError(
+            f"This {kind} has format version {version}, which is newer than this release can "
+            f"read (version {newest}). Upgrade to open it."
+        )
+    try:
+        yield document
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"This {kind} is damaged: {type(error).__name__}: {error}.") from None
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Files take their names only once all are written, so a full disk spoils nothing old."""
+    partial = {name: folder / f".{name}.partial" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            partial[name].write_bytes(content)
+        for name, path in partial.items():
+            path.replace(folder / name)
+    except OSError as error:
+        for path in partial.values():
+            with suppress(OSError):
+                path.unlink()
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.", "out") from None
