@@ -1,6 +1,7 @@
 """The two decorators behind every compiled function."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,8 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parents[1]
+_MODELS = Path(__file__).parent
+_COMPILED_SOURCE = re.compile(rb"@inlined|@intrinsic|PARAMETERS = ")
 
 
 def inlined(function: Function) -> Function:
@@ -33,24 +35,24 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def is_compiled(compiled: Any) -> bool:
     """Whether a kernel's first call will be quick."""
-    if compiled.signatures:
-        return True
-    return any(key[-1] == _inlined_digest() for key in compiled._cache._cache_file._load_index())
+    return bool(compiled.signatures) or compiled._cache.is_current()
 
 
 class _KernelCache(FunctionCache):
-    """numba watches only the kernel's own file. This also notices a change in what it inlines."""
+    """numba watches only a kernel's own file. This also watches the code that it inlines."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._digest = _digest(Path(function.__code__.co_filename).parent) + _digest(_MODELS)
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), _inlined_digest())
+        return (*super()._index_key(signature, codegen), self._digest)
+
+    def is_current(self) -> bool:
+        return any(key[-1] == self._digest for key in self._cache_file._load_index())
 
 
 @cache
-def _inlined_digest() -> str:
-    digest = hashlib.sha256()
-    for layer in ("models", "inference", "projection"):
-        for path in sorted((_PACKAGE / layer).rglob("*.py")):
-            source = path.read_bytes()
-            if b"@inlined" in source or b"numba.extending" in source:
-                digest.update(source)
-    return digest.hexdigest()
+def _digest(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(b"".join(filter(_COMPILED_SOURCE.search, sources))).hexdigest()

@@ -21,6 +21,7 @@ class Parameter:
     fitted: bool = False  # searched for unless fixed; otherwise assumed
     log_scale: bool = False
     regional: bool = False  # may take one value in each region
+    in_likelihood: bool = True  # if not, it shapes intervals alone and cannot be searched for
     prior_spread: float | None = None  # of a normal prior around the default, on the search's scale
 
     @property
@@ -36,3 +37,13 @@ class Parameter:
                 f"{self.name} must be between {low:g} and {high:g}, not {value:g}.", self.name
             )
         return float(value)
+
+    def check_bounds(self, low: float, high: float) -> None:
+        if self.check(low) >= self.check(high):
+            raise InputError(
+                f"The bounds of {self.name} are reversed or equal: the lower, {low:g}, must be "
+                f"below the upper, {high:g}.",
+                self.name,
+            )
+        if self.log_scale and low <= 0:
+            raise InputError(f"The lower bound of {self.name} must be above 0.", self.name)

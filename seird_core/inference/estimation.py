@@ -1,0 +1,96 @@
+"""Find the parameters' best values, and how well the data pin them down."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import Dataset
+from seird_core.errors import InputError
+from seird_core.inference import curvature, fish_school
+from seird_core.inference.filter_pass import Band
+from seird_core.inference.filtering import BoundFilter
+from seird_core.inference.passes import PASSES, filter_ready
+from seird_core.inference.progress import FitProgress, Listener
+from seird_core.inference.search_space import SearchSpace
+from seird_core.inference.settings import FitSettings
+
+_SEARCH_SHARE = 0.85  # of the progress bar
+_ON_BOUND = 1e-3
+_MOST_ALTERNATIVES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The best point in the unit cube."""
+
+    space: SearchSpace
+    position: Floats
+    covariance: Floats
+    history: tuple[float | None, ...]
+
+    def band(self) -> Band:
+        """In the parameters' own units, cut at the bounds."""
+        reach = special.ndtri(0.975) * np.sqrt(np.diag(self.covariance))
+        return Band(*self.space.natural(self.position + np.outer([0, -1, 1], reach)))
+
+    def alternatives(self) -> list[Floats]:
+        """Parameter values one standard error away, along the widest directions."""
+        sizes, directions = np.linalg.eigh(self.covariance)
+        offsets = (directions * np.sqrt(np.abs(sizes))).T[-_MOST_ALTERNATIVES:]
+        inward = np.where(np.sum(offsets * (0.5 - self.position), axis=1, keepdims=True) < 0, -1, 1)
+        return list(self.space.values(self.space.natural(self.position + inward * offsets)))
+
+    def caveats(self) -> list[str]:
+        notes = []
+        spreads = np.sqrt(np.diag(self.covariance))
+        for axis, position, spread in zip(self.space.unknowns, self.position, spreads, strict=True):
+            if spread > 0.25:
+                notes.append(f"The data do not identify {axis.key}: its interval spans most of its range.")
+            elif min(position, 1 - position) < _ON_BOUND:
+                side, bound = ("lower", axis.low) if position < 0.5 else ("upper", axis.high)
+                notes.append(f"{axis.key} sits on its {side} bound, {bound:g}, so its interval is rough.")
+        return notes
+
+
+def make_objective(data: Dataset, space: SearchSpace) -> fish_school.Objective:
+    """The log-likelihood plus the model's weak priors, over the unit cube."""
+    bound = BoundFilter(PASSES[space.model.name].method, data)
+
+    def objective(positions: Floats) -> Floats:
+        natural = space.natural(positions)
+        return bound.log_likelihood(space.values(natural)) + space.log_prior(natural)
+
+    return objective
+
+
+def find_peak(data: Dataset, space: SearchSpace, settings: FitSettings, listen: Listener) -> Peak:
+    if not space.unknowns:
+        return Peak(space, np.empty(0), np.empty((0, 0)), ())
+    if not filter_ready(settings.model):
+        listen(FitProgress("compiling", 0))
+    objective, names = make_objective(data, space), [axis.key for axis in space.unknowns]
+    history: list[float | None] = []
+    schools = fish_school.search(objective, len(names), settings.seed, settings.fish, settings.iterations)
+    for school in schools:
+        history.append(_finite(school.best_score))
+        progress = FitProgress(
+            "searching",
+            _SEARCH_SHARE * len(history) / settings.iterations,
+            list(history),
+            names,
+            space.natural(school.positions).tolist(),
+            [_finite(score) for score in school.scores],
+        )
+        listen(progress)
+    if not np.isfinite(school.best_score):
+        raise InputError("No values within these bounds are possible. Widen the bounds.", "bounds")
+    progress = replace(progress, stage="polishing", fraction=_SEARCH_SHARE)
+    position = curvature.polish(objective, school.best_position, lambda: listen(progress))
+    listen(replace(progress, stage="summarising", fraction=0.95))
+    return Peak(space, position, curvature.covariance_at(objective, position), tuple(history))
+
+
+def _finite(score: float) -> float | None:
+    return float(score) if np.isfinite(score) else None

@@ -1,0 +1,95 @@
+"""Fit a model to a data set, or only filter it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import Dataset
+from seird_core.errors import InputError
+from seird_core.inference import summaries
+from seird_core.inference.estimation import find_peak
+from seird_core.inference.filtering import BoundFilter
+from seird_core.inference.passes import PASSES
+from seird_core.inference.progress import Listener
+from seird_core.inference.reports import usable
+from seird_core.inference.results import Fit
+from seird_core.inference.search_space import SearchSpace
+from seird_core.inference.settings import SHARED, FitSettings, parse_settings, split_key
+from seird_core.version import __version__
+
+FEWEST_STEPS = 4  # to fit; filtering needs two
+
+
+def fit(
+    data: Dataset,
+    model: str = "extended",
+    fixed: Mapping[str, float] | None = None,
+    seed: int = 1,
+    *,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    per_region: Iterable[str] = (),
+    fish: int = 32,
+    iterations: int = 100,
+) -> Fit:
+    """Estimate the model's parameters and hidden states.
+
+    `fixed` holds parameters at given values, as "name" or "name[region]". `bounds` sets a search
+    range, and frees a parameter that is otherwise assumed. `per_region` gives each region its own.
+    """
+    choices = {"model": model, "fixed": fixed or {}, "bounds": bounds or {}, "seed": seed}
+    search = {"per_region": tuple(per_region), "fish": fish, "iterations": iterations}
+    return run_fit(data, parse_settings(choices | search))
+
+
+def check_fit(data: Dataset, settings: FitSettings) -> SearchSpace:
+    space = SearchSpace(settings, data.regions)
+    needed = FEWEST_STEPS if space.unknowns else 2
+    reported = int(np.isfinite(usable(np.hstack([data.cases, data.deaths]))).any(axis=1).sum())
+    if reported < needed:
+        raise InputError(
+            f"Too few {data.step}s: at least {needed} with counts are needed, and there "
+            f"{'is' if reported == 1 else 'are'} {reported}. Widen the dates.",
+            "start",
+        )
+    return space
+
+
+def run_fit(data: Dataset, settings: FitSettings, listen: Listener = lambda _: None) -> Fit:
+    space = check_fit(data, settings)
+    peak = find_peak(data, space, settings, listen)
+    parameters, filter_pass = summaries.estimate_parameters(data, peak)
+    if not np.isfinite(filter_pass.log_likelihood):
+        raise InputError("With these values the model cannot produce the reports. Change them.")
+    tables = {
+        "parameters": parameters,
+        "states": summaries.state_table(filter_pass, peak.alternatives()),
+        "predictions": summaries.prediction_table(filter_pass),
+        "downweighted": summaries.downweighted_table(filter_pass),
+    }
+    notes = (*summaries.verdicts(tables["predictions"], data.step), *peak.caveats(), *filter_pass.caveats())
+    return Fit(data, settings, filter_pass.log_likelihood, peak.history, notes, __version__, tables)
+
+
+def run_filter(data: Dataset, settings: FitSettings) -> Fit:
+    """No search: whatever is not fixed takes its default."""
+    defaults = SearchSpace(settings, data.regions).model.values()
+    fixed = {name: value for name, value in defaults.items() if name != "region_correlation"}
+    return run_fit(data, FitSettings(model=settings.model, fixed=fixed | settings.fixed))
+
+
+def log_likelihood(
+    data: Dataset, candidates: pd.DataFrame | Sequence[Mapping[str, float]], model: str = "published"
+) -> Floats:
+    """One value for each row of `candidates`, and -inf for a row that is impossible.
+
+    Columns are "name" or "name[region]". Parameters without a column take their defaults.
+    """
+    table, space = pd.DataFrame(candidates), SearchSpace(FitSettings(model=model), data.regions)
+    values = np.repeat(space.values(space.defaults()[None]), len(table), axis=0)
+    for key in sorted(table.columns, key=lambda key: split_key(str(key))[1] != SHARED):
+        if not pd.api.types.is_numeric_dtype(table[key]):
+            raise InputError(f"The column {key!r} must hold numbers.", str(key))
+        values[:, *space.cell(*split_key(str(key)))] = table[key].to_numpy(float)[:, None]
+    return BoundFilter(PASSES[model].method, data).log_likelihood(values)

@@ -1,0 +1,56 @@
+"""Shape a data set's counts for a filter, without looking ahead."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import Dataset
+
+
+def usable(counts: Floats) -> Floats:
+    """A negative count corrects earlier ones, and says nothing about its own step."""
+    return np.where(counts >= 0, counts, np.nan)
+
+
+def carry_forward(values: Floats) -> Floats:
+    return pd.DataFrame(values).ffill().to_numpy()
+
+
+def previous(values: Floats) -> Floats:
+    """Each step's value from the step before. The first step, never predicted, keeps its own."""
+    return np.concatenate([values[:1], values[:-1]])
+
+
+def extend(values: Floats, steps: int) -> Floats:
+    """Add steps with nothing reported: a filter forecasts by running through them."""
+    return np.concatenate([values, np.full((steps, *values.shape[1:]), np.nan)])
+
+
+def known_daily_tests(data: Dataset, steps_ahead: int) -> Floats:
+    """The last volume of tests known before each step, or NaN."""
+    tests = np.full_like(data.cases, np.nan) if data.tests is None else data.tests
+    volume = np.where(tests > 0, tests / data.step_days, np.nan)
+    return previous(carry_forward(extend(volume, steps_ahead)))
+
+
+def running_total(new: Floats, cumulative: Floats) -> Floats:
+    """The cumulative counts. Where they are unknown, a missing count repeats the last known one."""
+    steps = np.nan_to_num(carry_forward(new))
+    steps = np.where(np.isnan(new), np.maximum(steps, 0), steps)
+    summed = np.cumsum(steps, axis=0)
+    return summed + np.nan_to_num(carry_forward(cumulative - summed))
+
+
+def earlier_cases(data: Dataset) -> Floats:
+    """Each region's cases before the first step."""
+    return np.maximum(np.nan_to_num(data.cumulative_cases[0] - np.nan_to_num(data.cases[0])), 0)
+
+
+def as_records(**columns: Floats) -> NDArray[np.void]:
+    """A record for each (step, region), whose fields a kernel reads by name."""
+    shape = next(iter(columns.values())).shape
+    records = np.empty(shape, [(name, float) for name in columns])
+    for name, values in columns.items():
+        records[name] = values
+    return records

@@ -1,0 +1,40 @@
+"""What a fit is asked to do."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from seird_core.formats import validated
+
+SHARED = "all"  # the region of a parameter that all regions share
+_REGIONAL_KEY = re.compile(r"(\w+)\[(.+)\]", re.DOTALL)
+
+
+class FitSettings(BaseModel):
+    """A parameter is fitted if its model says so or it is given `bounds`, unless it is `fixed`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    model: str = "extended"
+    fixed: dict[str, float] = {}  # by name, or by "name[region]" for one region
+    bounds: dict[str, tuple[float, float]] = {}
+    per_region: tuple[str, ...] = ()
+    seed: int = Field(1, ge=0, lt=2**63)
+    fish: int = Field(32, ge=4, le=256)
+    iterations: int = Field(100, ge=1, le=2000)
+
+
+def parse_settings(values: Mapping[str, Any]) -> FitSettings:
+    return validated(FitSettings, values)
+
+
+def split_key(key: str) -> tuple[str, str]:
+    """A key's parameter name and region."""
+    match = _REGIONAL_KEY.fullmatch(key)
+    return (match[1], match[2]) if match else (key, SHARED)
+
+
+def join_key(name: str, region: str) -> str:
+    return name if region == SHARED else f"{name}[{region}]"

@@ -1,0 +1,74 @@
+"""A filter's pass as the tables and sentences of a Fit."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import Dataset
+from seird_core.inference.distributions import INTERVAL, with_total
+from seird_core.inference.estimation import Peak
+from seird_core.inference.filter_pass import FilterPass
+from seird_core.inference.passes import PASSES
+from seird_core.inference.results import TARGETS, long_table, parameter_values, score_predictions
+from seird_core.inference.settings import SHARED
+
+_MARKED_WEIGHT = 0.5
+_POOR_COVERAGE = 0.85
+
+
+def estimate_parameters(data: Dataset, peak: Peak) -> tuple[pd.DataFrame, FilterPass]:
+    """Every parameter, searched for, estimated from the errors or held, and the pass with them."""
+    space, band = peak.space, peak.band()
+    best = space.values(band.estimate[None])[0]
+    rows = {(p.name, region): [best[space.cell(p.name, region)][0]] * 3 for p, region in space.rows()}
+    for axis, *interval in zip(space.unknowns, *band, strict=True):
+        rows[axis.parameter.name, axis.region] = interval
+    filter_pass = PASSES[space.model.name](data, best)
+    residual = {n: b for n, b in filter_pass.residual_estimates().items() if not space.is_fixed(n)}
+    rows |= {(name, SHARED): list(interval) for name, interval in residual.items()}
+    columns = ["name", "region", "estimate", "low", "high"]
+    table = pd.DataFrame([(*key, *interval) for key, interval in rows.items()], columns=columns)
+    if residual:
+        filter_pass = type(filter_pass)(data, parameter_values(space.model.name, table, data.regions))
+    return table, filter_pass
+
+
+def state_table(filter_pass: FilterPass, alternatives: Sequence[Floats]) -> pd.DataFrame:
+    bands = {name: band._asdict() for name, band in filter_pass.states(alternatives).items()}
+    return long_table(filter_pass.data.dates, filter_pass.data, "quantity", bands)
+
+
+def prediction_table(filter_pass: FilterPass) -> pd.DataFrame:
+    """The first step has none: the filter starts from it."""
+    data, parts = filter_pass.data, {}
+    for target, predictive in filter_pass.predictions().items():
+        low, median, high = np.moveaxis(predictive.quantiles(INTERVAL), -1, 0)
+        observed = with_total(getattr(data, target)[1:])
+        parts[target] = {"observed": observed, "median": median, "low": low, "high": high}
+    return long_table(data.dates[1:], data, "target", parts)
+
+
+def downweighted_table(filter_pass: FilterPass) -> pd.DataFrame:
+    data, weights = filter_pass.data, filter_pass.weights()
+    steps, regions, targets = np.nonzero(weights < _MARKED_WEIGHT)
+    return pd.DataFrame(
+        {
+            "date": data.dates[steps],
+            "region": pd.Index(data.regions)[regions],
+            "target": pd.Index(TARGETS)[targets],
+            "weight": weights[steps, regions, targets],
+        }
+    )
+
+
+def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
+    for score in score_predictions(predictions).query("scope == 'regions'").itertuples():
+        if score.coverage < _POOR_COVERAGE:
+            yield f"Poor fit: the 95% band held {score.coverage:.0%} of {step}s' {score.target}."
+        if score.error > 1.25 * score.baseline_error > 0:
+            yield (
+                f"Poor fit: predicted {score.target} miss by {score.error / score.baseline_error:.1f} "
+                f"times as much as repeating the last {step}'s count would."
+            )

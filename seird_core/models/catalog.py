@@ -1,0 +1,13 @@
+"""The models, by name."""
+
+from seird_core.errors import InputError
+from seird_core.models import extended, published
+from seird_core.models.model import Model
+
+MODELS = {model.name: model for model in (extended.MODEL, published.MODEL)}
+
+
+def find_model(name: str) -> Model:
+    if name not in MODELS:
+        raise InputError(f"There is no model {name!r}. Choose {' or '.join(MODELS)}.", "model")
+    return MODELS[name]

@@ -1,0 +1,55 @@
+"""What every model declares about itself."""
+
+import difflib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from seird_core.errors import InputError
+from seird_core.models.flows import Amount
+from seird_core.models.parameters import Parameter
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A rule that ties parameters together."""
+
+    holds: Callable[[Mapping[str, Amount]], Amount]  # elementwise, so it can screen a batch
+    names: tuple[str, ...]
+    rule: str
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: str
+    parameters: tuple[Parameter, ...]
+    constraints: tuple[Constraint, ...] = ()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    def parameter(self, name: str) -> Parameter:
+        return self.parameters[self.index(name)]
+
+    def index(self, name: str) -> int:
+        if name in self.names:
+            return self.names.index(name)
+        close = difflib.get_close_matches(name, self.names, n=1, cutoff=0.8)
+        hint = f"Did you mean {close[0]}?" if close else f"It has {', '.join(self.names)}."
+        raise InputError(f"The {self.name} model has no parameter {name!r}. {hint}", name)
+
+    def values(self, overrides: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Every parameter's value, checked: the default where none is given."""
+        values = {parameter.name: parameter.default for parameter in self.parameters}
+        for name, value in (overrides or {}).items():
+            values[name] = self.parameter(name).check(value)
+        self.check_constraints(values)
+        return values
+
+    def check_constraints(self, values: Mapping[str, float]) -> None:
+        for constraint in self.constraints:
+            if not constraint.holds(values):
+                given = " and ".join(f"{name} is {values[name]:g}" for name in constraint.names)
+                raise InputError(f"{constraint.rule}, but {given}.", constraint.names[0])

@@ -1,0 +1,145 @@
+"""Backtests: refit on the past alone at each origin, forecast, and score against what came."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.datasets.selection import select
+from seird_core.errors import InputError
+from seird_core.formats import validated
+from seird_core.inference.distributions import with_total
+from seird_core.inference.estimation import find_peak
+from seird_core.inference.fitting import check_fit
+from seird_core.inference.progress import Listener
+from seird_core.inference.reports import usable
+from seird_core.inference.results import TARGETS, long_table, parameter_values
+from seird_core.inference.settings import FitSettings
+from seird_core.inference.summaries import estimate_parameters
+from seird_core.projection.forecasts import LEVELS, MOST_WEEKS, weekly_quantiles
+from seird_core.projection.scoring import baseline_quantiles, weighted_interval_score
+
+WEEKS_BEFORE_FIRST_ORIGIN = 6
+_MEASURES = ["wis", "baseline_wis", "error", "baseline_error", "coverage_50", "coverage_95"]
+
+
+class BacktestSettings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    fit: FitSettings = FitSettings()
+    weeks: int = Field(4, ge=1, le=MOST_WEEKS)
+    first: date | None = None  # of the origins
+    last: date | None = None
+    every: int = Field(1, ge=1, le=52)  # weeks between origins
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    rows: pd.DataFrame  # one for each origin, date, region and target
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """Means by target, scope and horizon. A relative_wis below 1 beats the baseline."""
+        return self.summary("horizon")
+
+    def summary(self, *by: str) -> pd.DataFrame:
+        scope = np.where(self.rows["region"] == TOTAL, TOTAL, "regions")
+        groups = self.rows.assign(scope=scope).groupby(["target", "scope", *by])
+        means = groups[_MEASURES].mean()
+        means.insert(2, "relative_wis", means["wis"] / means["baseline_wis"])
+        return means.assign(count=groups.size()).reset_index()
+
+
+def backtest(
+    data: Dataset,
+    model: str = "extended",
+    fixed: Mapping[str, float] | None = None,
+    seed: int = 1,
+    *,
+    weeks: int = 4,
+    first: date | str | None = None,
+    last: date | str | None = None,
+    every: int = 1,
+) -> Backtest:
+    """Score forecasts from every `every`-th Saturday between `first` and `last`."""
+    fit = {"model": model, "fixed": fixed or {}, "seed": seed}
+    origins = {"weeks": weeks, "first": first, "last": last, "every": every}
+    return run_backtest(data, validated(BacktestSettings, {"fit": fit, **origins}))
+
+
+def run_backtest(
+    data: Dataset, settings: BacktestSettings, listen: Callable[[float], None] = lambda _: None
+) -> Backtest:
+    """`listen` hears the share done, and may raise CancelledError."""
+    origins, parts = plan_origins(data, settings), []
+    for origin in origins:
+        listen(len(parts) / len(origins))
+        parts.append(score_origin(data, settings, origin))
+    return Backtest(pd.concat(parts, ignore_index=True))
+
+
+def plan_origins(data: Dataset, settings: BacktestSettings) -> list[date]:
+    """The Saturdays with enough weeks of counts before them, and one after."""
+    weekly = select(data, step="week")
+    known = np.isfinite(usable(np.hstack([weekly.cases, weekly.deaths]))).any(axis=1)
+    possible = weekly.dates[:-1][known.cumsum()[:-1] >= WEEKS_BEFORE_FIRST_ORIGIN].date
+    first, last = settings.first or date.min, settings.last or date.max
+    if first > last:
+        raise InputError(f"The origins are reversed: {first} is after {last}.", "first")
+    origins = [day for day in possible if first <= day <= last][:: settings.every]
+    if not origins:
+        raise InputError(
+            f"Too few weeks: a backtest needs {WEEKS_BEFORE_FIRST_ORIGIN} before an origin "
+            "and one after it. Widen the dates.",
+            "first",
+        )
+    check_fit(select(data, end=origins[0]), settings.fit)
+    return origins
+
+
+def refit_and_forecast(
+    past: Dataset, settings: FitSettings, weeks: int, levels: Floats, listen: Listener = lambda _: None
+) -> tuple[pd.DatetimeIndex, Floats]:
+    peak = find_peak(past, check_fit(past, settings), settings, listen)
+    values = parameter_values(settings.model, estimate_parameters(past, peak)[0], past.regions)
+    return weekly_quantiles(past, settings.model, values, weeks, settings.seed, levels)
+
+
+def score_origin(
+    data: Dataset, settings: BacktestSettings, origin: date, listen: Listener = lambda _: None
+) -> pd.DataFrame:
+    """It depends on no other origin, so origins can be shared among workers."""
+    past, weekly = select(data, end=origin), select(data, step="week")
+    dates, quantiles = refit_and_forecast(past, settings.fit, settings.weeks, LEVELS, listen)
+    parts = {}
+    for index, target in enumerate(TARGETS):
+        counts = pd.DataFrame(with_total(getattr(weekly, target)), weekly.dates)
+        history = counts.loc[: pd.Timestamp(origin)].to_numpy().T
+        baselines = [baseline_quantiles(each, len(dates), LEVELS, settings.fit.seed) for each in history]
+        observed = counts.reindex(dates).to_numpy()
+        parts[target] = _score(quantiles[:, :, index], np.stack(baselines, axis=1), observed)
+    rows = long_table(dates, data, "target", parts).dropna()
+    rows.insert(0, "origin", f"{origin}")
+    rows.insert(4, "horizon", (rows["date"] - pd.Timestamp(origin)).dt.days // 7)
+    return rows
+
+
+def _score(quantiles: Floats, baseline: Floats, observed: Floats) -> dict[str, Floats]:
+    at = dict(zip(LEVELS, np.moveaxis(quantiles, -1, 0), strict=True))
+    return {
+        "observed": observed,
+        "median": at[0.5],
+        "low": at[0.025],
+        "high": at[0.975],
+        "wis": weighted_interval_score(quantiles, LEVELS, observed),
+        "baseline_wis": weighted_interval_score(baseline, LEVELS, observed),
+        "error": np.abs(at[0.5] - observed),
+        "baseline_error": np.abs(baseline[..., len(LEVELS) // 2] - observed),
+        "coverage_50": 1.0 * ((at[0.25] <= observed) & (observed <= at[0.75])),
+        "coverage_95": 1.0 * ((at[0.025] <= observed) & (observed <= at[0.975])),
+    }

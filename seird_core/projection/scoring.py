@@ -1,0 +1,27 @@
+"""The weighted interval score, and the baseline that scores are measured against."""
+
+import numpy as np
+
+from seird_core.arrays import Floats
+
+_PATHS = 2000
+
+
+def weighted_interval_score(quantiles: Floats, levels: Floats, observed: Floats) -> Floats:
+    """The mean over levels, the last axis, of twice the pinball loss. Lower is better."""
+    gap = quantiles - np.asarray(observed)[..., None]
+    return np.mean(2 * ((gap > 0) - levels) * gap, axis=-1)
+
+
+def baseline_quantiles(counts: Floats, weeks: int, levels: Floats, seed: int) -> Floats:
+    """(weeks, levels) in the manner of the Forecast Hub's baseline.
+
+    The median is the last count. The spread adds up past changes and their negatives.
+    """
+    known = np.maximum(counts[np.isfinite(counts)], 0)
+    if len(known) < 2:
+        return np.full((weeks, len(levels)), np.nan)
+    walks = np.random.default_rng(seed).choice(np.diff(known), (weeks, _PATHS))
+    walks *= np.random.default_rng(seed + 1).choice([-1, 1], walks.shape)
+    paths = walks.cumsum(axis=0)
+    return np.maximum(known[-1] + np.quantile(np.hstack([paths, -paths]), levels, axis=1).T, 0)

@@ -1,0 +1,121 @@
+"""Draw an outbreak and its reports from the published model, exactly as the paper states it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from seird_core.arrays import Floats, Ints
+from seird_core.datasets.building import make_dataset
+from seird_core.datasets.bundled import load_bundled
+from seird_core.datasets.dataset import COMPARTMENTS, Dataset, Truth
+from seird_core.errors import InputError, check_seed
+from seird_core.models import published, testing
+from seird_core.models.flows import Amount, infection_chance, move_people
+
+FIRST_DAY = "2020-03-01"
+FIRST_INFECTIOUS = 10  # the paper's "few": enough that the outbreak seldom dies out by chance
+MOST_DAYS = 3650
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """One outbreak: what was reported, and what truly happened."""
+
+    reports: Dataset
+    truth: pd.DataFrame  # date, region, S, E, I, R, D
+
+
+def simulate(
+    days: int = 200,
+    parameters: Mapping[str, float] | None = None,
+    seed: int = 1,
+    origin: str | None = None,
+    place: Dataset | None = None,
+) -> Simulation:
+    """Start an outbreak in `origin` (the first region) of `place` (Texas), and report it daily."""
+    if not 1 <= days <= MOST_DAYS:
+        raise InputError(f"days must be between 1 and {MOST_DAYS}, not {days}.", "days")
+    place = place or load_bundled("texas-fall-2020")
+    named = published.MODEL.values(parameters)
+    values, random = published.Values(**named), np.random.default_rng(check_seed(seed))
+    population = np.round(place.population).astype(np.int64)
+    states = [_first_state(place, population, origin)]
+    for _ in range(days - 1):
+        prevalence = states[-1][2] / population
+        imported = place.coupling @ prevalence - prevalence
+        states.append(draw_step(states[-1], values, imported, random))
+    history = np.stack(states, axis=1)
+    cases, dead = draw_reports(history, values, random)
+    dates = pd.date_range(FIRST_DAY, periods=days)
+    deaths = np.diff(dead, axis=0, prepend=0)
+    reports = replace(
+        make_dataset("Synthetic outbreak", "day", dates, place.regions, population, cases, deaths),
+        labels=place.labels,
+        coupling=place.coupling,
+        coupling_name=place.coupling_name,
+        boundaries=place.boundaries,
+        sources=(f"Synthetic: drawn from the published model with seed {seed}.",),
+        truth=Truth(np.moveaxis(history, 0, -1).astype(float), named),
+    )
+    index = pd.MultiIndex.from_product([dates, place.regions], names=["date", "region"])
+    truth = pd.DataFrame(history.reshape(5, -1).T, index, list(COMPARTMENTS))
+    return Simulation(reports, truth.reset_index())
+
+
+def _first_state(place: Dataset, population: Ints, origin: str | None) -> Ints:
+    if origin is not None and origin not in place.regions:
+        raise InputError(f"There is no region {origin!r} to start the outbreak in.", "origin")
+    index = 0 if origin is None else place.regions.index(origin)
+    state = np.zeros((5, len(population)), np.int64)
+    state[2, index] = min(FIRST_INFECTIOUS, population[index])
+    state[0] = population - state[2]
+    return state
+
+
+def draw_step(state: Ints, values: Amount, imported: Floats, random: np.random.Generator) -> Ints:
+    """The next day's (S, E, I, R, D). A sum of a multinomial's parts is binomial."""
+    susceptible, exposed, infectious, recovered, dead = state
+    chance = infection_chance(values.infection_rate, infectious / state.sum(axis=0), imported)
+    exit_rate = values.recovery_rate + values.mortality_rate
+    infections = random.binomial(susceptible, np.maximum(chance, 0))
+    onsets = random.binomial(exposed, values.incubation_rate)
+    exits = random.binomial(infectious, exit_rate)
+    deaths = random.binomial(exits, values.mortality_rate / exit_rate if exit_rate else 0)
+    living = move_people(susceptible, exposed, infectious, infections, onsets, exits)
+    return np.stack([*living, recovered + exits - deaths, dead + deaths])
+
+
+def draw_reports(state: Ints, values: Amount, random: np.random.Generator) -> tuple[Ints, Ints]:
+    """New cases, and cumulative deaths, which are drawn afresh each day and so can fall."""
+    tested = testing.tested_shares(
+        values, values.asymptomatic_testing_rate, values.symptomatic_testing_rate
+    )
+    uninfected, infected = (
+        np.floor(tests + random.random(tests.shape)).astype(np.int64)  # rounding without bias
+        for tests in testing.count_tests(state[1:], state.sum(axis=0), tested)
+    )
+    cases = random.binomial(uninfected, values.false_positive_rate)
+    cases += random.binomial(infected, values.sensitivity)
+    return cases, random.binomial(state[4], values.sensitivity)
+
+
+def classical_seird(
+    parameters: Mapping[str, float], population: float, infectious: float, days: int
+) -> Floats:
+    """The classical equations for one well-mixed population: (days + 1, 5) people."""
+    from scipy.integrate import solve_ivp  # slow to import, and only this needs it
+
+    values: Amount = published.Values(**published.MODEL.values(parameters))
+
+    def slopes(_: float, shares: Floats) -> list[float]:
+        infections = values.infection_rate * shares[0] * shares[2]
+        onsets = values.incubation_rate * shares[1]
+        recoveries, deaths = values.recovery_rate * shares[2], values.mortality_rate * shares[2]
+        return [*move_people(0, 0, 0, infections, onsets, recoveries + deaths), recoveries, deaths]
+
+    first = np.array([population - infectious, 0, infectious, 0, 0]) / population
+    times = np.arange(days + 1)
+    solution = solve_ivp(slopes, (0, days), first, t_eval=times, rtol=1e-6, atol=1e-12)
+    return np.maximum(solution.y.T, 0) * population
