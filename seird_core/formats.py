@@ -10,7 +10,6 @@ from pydantic import BaseModel, ValidationError
 
 from seird_core.errors import InputError
 
-
 Settings = TypeVar("Settings", bound=BaseModel)
 
 

@@ -4,17 +4,34 @@ import sys
 
 import typer
 
+from seird_core.cli import data, fitting, projecting, serving
 from seird_core.errors import InputError
+from seird_core.version import __version__
 
 app = typer.Typer(
-    help="See, estimate, forecast and intervene on an epidemic, region by region.",
+    help=f"See, estimate, forecast and intervene on an epidemic, region by region. Version {__version__}.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+for _command in (
+    serving.serve,
+    serving.worker,
+    projecting.simulate,
+    fitting.fit,
+    projecting.forecast,
+    fitting.backtest,
+    projecting.scenario,
+):
+    app.command()(_command)
+app.command("compile")(serving.compile_kernels)
+app.add_typer(data.app, name="data")
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # also in a Windows pipe
     try:
         app()
     except InputError as error:

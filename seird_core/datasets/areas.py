@@ -38,7 +38,9 @@ def state_column(layout: Layout) -> int | None:
     return layout.roles.get("region" if is_tests else "state")
 
 
-def rows_in_state(layout: Layout, rows: Rows, options: ReadOptions, findings: list[Finding]) -> Rows:
+def rows_in_state(
+    layout: Layout, rows: Rows, options: ReadOptions, findings: list[Finding]
+) -> Rows:
     """One state's rows. A publisher's file of several states gives Texas unless told otherwise."""
     sheet, column = layout.sheet, state_column(layout)
     if column is None or options.state == ALL_STATES:
@@ -68,13 +70,17 @@ def read_areas(
         raise InputError(f"{sheet.name} is empty: it has a header but no counts.")
     labels = pd.DataFrame(
         {
-            label: sheet.codes[rows, roles[role]] if role in roles else np.zeros(len(rows), np.int32)
+            label: sheet.codes[rows, roles[role]]
+            if role in roles
+            else np.zeros(len(rows), np.int32)
             for label, role in (("name", "region"), ("code", "code"), ("state", "state"))
         }
     )
     spelling_of_row = labels.groupby(list(labels), sort=False).ngroup().to_numpy()
     first = labels.drop_duplicates()
-    limits.refuse_above(10 * limits.MOST_AREAS, len(first), f"spellings of {limits.MOST_AREAS:,} areas", sheet.name)
+    limits.refuse_above(
+        10 * limits.MOST_AREAS, len(first), f"spellings of {limits.MOST_AREAS:,} areas", sheet.name
+    )
     spellings = first.map(lambda code: names.tidy(sheet.texts[code])).reset_index(drop=True)
     spellings = spellings.assign(row=rows[first.index], uses=np.bincount(spelling_of_row))
     areas, area_of_spelling = _merge_spellings(layout, spellings)
@@ -92,7 +98,9 @@ def read_areas(
 
 def areas_from_names(layout: Layout, labels: list[str]) -> tuple[pd.DataFrame, Rows]:
     spellings = pd.DataFrame({"name": [names.tidy(label) for label in labels]})
-    return _merge_spellings(layout, spellings.assign(code="", state="", row=layout.header_row, uses=1))
+    return _merge_spellings(
+        layout, spellings.assign(code="", state="", row=layout.header_row, uses=1)
+    )
 
 
 def _merge_spellings(layout: Layout, spellings: pd.DataFrame) -> tuple[pd.DataFrame, Rows]:
@@ -113,7 +121,10 @@ def _merge_spellings(layout: Layout, spellings: pd.DataFrame) -> tuple[pd.DataFr
         by_name += ", " + spellings["state"].map(state_key)
     by_code = spellings["code"].map(names.identity)
     coded = ~by_code.isin(["", "0"])
-    shared_code = by_name[coded].groupby(by_code).nunique().max() > 1 and layout.kind in ("table", "plain table")
+    shared_code = by_name[coded].groupby(by_code).nunique().max() > 1 and layout.kind in (
+        "table",
+        "plain table",
+    )
     code_of_name = {} if shared_code else by_code[coded].groupby(by_name).first()
     known_code = by_code.where(coded & (not shared_code), by_name.map(code_of_name))
     spellings["key"] = known_code.astype(object).fillna(by_name)

@@ -22,24 +22,34 @@ def assemble(
     measures: dict[str, Forms] = {}
     for measure in MEASURES:
         given = [series.get(measure), series.get(f"cumulative_{measure}")]
-        given = [frame if frame is not None and frame.notna().any(axis=None) else None for frame in given]
+        given = [
+            frame if frame is not None and frame.notna().any(axis=None) else None for frame in given
+        ]
         if any(frame is not None for frame in given):
             measures[measure] = _on_calendar(name, given, step, dated_at_end, findings)
     if not measures:
         raise InputError(f"{name} has no counts: every cell is empty.")
     leading = [measures[m][0].index for m in ("cases", "deaths") if m in measures]
-    spans = [dates for dates in leading or [new.index for new, _ in measures.values()] if len(dates)]
+    spans = [
+        dates for dates in leading or [new.index for new, _ in measures.values()] if len(dates)
+    ]
     if not spans:
-        raise InputError(f"{name} has no complete week, Sunday to Saturday. Use --step day.", "step")
+        raise InputError(
+            f"{name} has no complete week, Sunday to Saturday. Use --step day.", "step"
+        )
     kind: Step = "day" if step == "day" else "week"
     dates = calendars.regular_dates(min(d[0] for d in spans), max(d[-1] for d in spans), kind, name)
-    columns = {measure: np.full((len(dates), len(areas)), np.nan) for measure in ("cases", "deaths")}
+    columns = {
+        measure: np.full((len(dates), len(areas)), np.nan) for measure in ("cases", "deaths")
+    }
     for measure, (new, cumulative) in measures.items():
         columns[measure] = new.reindex(dates).to_numpy()
         if measure in ("cases", "deaths"):
             columns[f"cumulative_{measure}"] = cumulative.reindex(dates).to_numpy()
     fields |= {"labels": tuple(areas["label"]), "findings": tuple(dict.fromkeys(findings))}
-    return make_dataset(name, kind, dates, list(areas.index), areas["population"], **columns, **fields)
+    return make_dataset(
+        name, kind, dates, list(areas.index), areas["population"], **columns, **fields
+    )
 
 
 def _with_overall_tests(place: Place, findings: list[Finding]) -> dict[str, pd.DataFrame]:
@@ -63,11 +73,15 @@ def _on_calendar(
     if own_step == "week":
         if step == "day":
             raise InputError(f"{name} has weekly counts, which cannot be split into days.", "step")
-        given = [f if f is None else calendars.on_saturdays(f, dated_at_end, findings) for f in given]
+        given = [
+            f if f is None else calendars.on_saturdays(f, dated_at_end, findings) for f in given
+        ]
         model = next(frame for frame in given if frame is not None)
     dates = calendars.regular_dates(model.index[0], model.index[-1], own_step, name)
     limits.refuse_above(limits.MOST_COUNTS, len(dates) * model.shape[1], "counts", name)
-    new, cumulative = calendars.both_forms(*(f if f is None else f.reindex(dates).to_numpy() for f in given))
+    new, cumulative = calendars.both_forms(
+        *(f if f is None else f.reindex(dates).to_numpy() for f in given)
+    )
     if own_step == "day" and step == "week":
         days = calendars.whole_weeks(dates, findings)
         new = calendars.weekly_sums(new, cumulative, days)

@@ -52,17 +52,23 @@ def build_bundled(source: Path, out: Path, atlas: Path | None = None) -> None:
 
 
 def _write_geography(folder: Path, out: Path, atlas: Path | None) -> pd.DataFrame:
-    facts = pd.read_csv(folder / "county_regions.csv", dtype={"fips": str, "phr": str}, index_col="fips")
+    facts = pd.read_csv(
+        folder / "county_regions.csv", dtype={"fips": str, "phr": str}, index_col="fips"
+    )
     if atlas:
         shapes = gpd.read_file(atlas, layer="counties").set_index("id").loc[facts.index]
         shapes = shapes.make_valid(method="structure", keep_collapsed=False)
-        rounded = shapely.orient_polygons(shapely.set_precision(shapes.to_numpy(), 1e-4), exterior_cw=True)
+        rounded = shapely.orient_polygons(
+            shapely.set_precision(shapes.to_numpy(), 1e-4), exterior_cw=True
+        )
         document = gpd.GeoSeries(rounded, facts.index).to_json(show_bbox=False)
         _write_json(out / "counties.geojson", json.loads(document), indent=None)
     else:
         _write_json(out / "counties.geojson", texas.read_json("counties.geojson"), indent=None)
     shapes = read_map(open_source(out / "counties.geojson")).set_index("feature_id")
-    centres = shapely.get_coordinates(shapely.centroid(shapes.geometry[facts.index].to_numpy())).round(3)
+    centres = shapely.get_coordinates(
+        shapely.centroid(shapes.geometry[facts.index].to_numpy())
+    ).round(3)
     counties = pd.DataFrame(
         {"name": facts["county"], "region": facts["phr"], "population": facts["population"]}
     ).assign(latitude=centres[:, 1], longitude=centres[:, 0])
@@ -88,9 +94,13 @@ def _write_commuting(folder: Path, out: Path, counties: pd.DataFrame) -> None:
 
 def _write_counts(folder: Path, out: Path, name: str) -> dict[str, Any]:
     vintage, window, credits = _RECIPES[name]
-    counts = [folder / vintage / f"time_series_covid19_{kind}_US.csv" for kind in ("confirmed", "deaths")]
+    counts = [
+        folder / vintage / f"time_series_covid19_{kind}_US.csv" for kind in ("confirmed", "deaths")
+    ]
     data = read([*counts, folder / "covidtracking_texas_history.csv"], ReadOptions())
-    later = pd.read_csv(folder / "jhu_daily_reports_us_TX.csv", parse_dates=["date"], index_col="date")
+    later = pd.read_csv(
+        folder / "jhu_daily_reports_us_TX.csv", parse_dates=["date"], index_col="date"
+    )
     weekly = later["Total_Test_Results"].reindex(data.dates).diff()
     split = weekly.to_numpy()[:, None] * data.population / data.population.sum()
     tests = pd.DataFrame(data.tests).fillna(pd.DataFrame(split.round())).to_numpy()

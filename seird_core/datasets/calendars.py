@@ -35,7 +35,9 @@ def on_saturdays(frame: pd.DataFrame, dated_at_end: bool, findings: list[Finding
     return frame.set_axis(dates)
 
 
-def regular_dates(first: pd.Timestamp, last: pd.Timestamp, step: Step, name: str) -> pd.DatetimeIndex:
+def regular_dates(
+    first: pd.Timestamp, last: pd.Timestamp, step: Step, name: str
+) -> pd.DatetimeIndex:
     days = 7 if step == "week" else 1
     if (last - first).days // days >= limits.MOST_STEPS:
         raise InputError(
@@ -64,7 +66,9 @@ def whole_weeks(dates: pd.DatetimeIndex, findings: list[Finding]) -> slice:
     for part in (dates[:start], dates[stop:]):
         if len(part):
             end = f"{week_ends(part)[0]:%Y-%m-%d}"
-            message = f"The partial week ending {end} has only {len(part)} of 7 days, and was left out."
+            message = (
+                f"The partial week ending {end} has only {len(part)} of 7 days, and was left out."
+            )
             findings.append(Finding("partial week", message, size=len(part)))
     return slice(start, stop)
 

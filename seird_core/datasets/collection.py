@@ -48,7 +48,9 @@ def collect(tables: list[Table], findings: list[Finding]) -> Collection:
 
 def match_areas(known: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
     """For each of `others`, the key of the known area that has its code or its name."""
-    labels = [{*map(names.match_key, filter(None, pair))} for pair in known[["code", "name"]].values]
+    labels = [
+        {*map(names.match_key, filter(None, pair))} for pair in known[["code", "name"]].values
+    ]
     uses = Counter(label for each in labels for label in each)
     lookup = {
         label: key
@@ -57,7 +59,9 @@ def match_areas(known: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
         if uses[label] == 1
     }
     found = [
-        key if key in known.index else lookup.get(names.match_key(code)) or lookup.get(names.match_key(name))
+        key
+        if key in known.index
+        else lookup.get(names.match_key(code)) or lookup.get(names.match_key(name))
         for key, code, name in others[["code", "name"]].itertuples()
     ]
     matched = pd.Series(found, others.index, object)
@@ -102,7 +106,9 @@ def add_up(collection: Collection, group_of: pd.Series) -> Collection:
     weights = collection.areas["population"] / members["population"].transform("sum")
     centres = collection.areas[["latitude", "longitude"]].mul(weights, axis=0)
     areas = members[["file", "row"]].first().join(centres.groupby(group_of).sum(min_count=1))
-    areas = areas.assign(name=areas.index, code="", state="", population=members["population"].sum())
+    areas = areas.assign(
+        name=areas.index, code="", state="", population=members["population"].sum()
+    )
     series = {
         role: frame.T.groupby(group_of).sum(skipna=False).T
         for role, frame in collection.series.items()

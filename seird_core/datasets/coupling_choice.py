@@ -25,7 +25,9 @@ def choose_coupling(
     if choice is not None and name is None:
         return _from_file(place, choice, options), "file"
     if name is None and options.mobility is not None:
-        return commuting_coupling(read_matrix(options.mobility, areas, options)[0], population), "mobility"
+        return commuting_coupling(
+            read_matrix(options.mobility, areas, options)[0], population
+        ), "mobility"
     if name == "commuting":
         if not place.is_texas_regions:
             raise InputError(

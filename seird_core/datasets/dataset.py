@@ -75,7 +75,9 @@ class Dataset:
     def __post_init__(self) -> None:
         shape = (len(self.dates), len(self.regions))
         if 0 in shape:
-            raise InputError(f"{self.name} has no {'region' if shape[0] else 'complete ' + self.step}.")
+            raise InputError(
+                f"{self.name} has no {'region' if shape[0] else 'complete ' + self.step}."
+            )
         if len({*self.regions, TOTAL}) != len(self.regions) + 1:
             raise InputError(f"Regions need different names, and none may be {TOTAL!r}.")
         if (np.diff(self.dates) != np.timedelta64(self.step_days, "D")).any():
@@ -89,7 +91,9 @@ class Dataset:
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, frozen(values))
                 if np.shape(values) != shape:
-                    raise InputError(f"The {name} of {self.name} do not match its dates and regions.")
+                    raise InputError(
+                        f"The {name} of {self.name} do not match its dates and regions."
+                    )
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d} by {self.step}"

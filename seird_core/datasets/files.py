@@ -44,7 +44,10 @@ def open_source(source: Source) -> File:
     refuse_large_file(len(file.content), file.name)
     if file.content.startswith(b"\x1f\x8b"):
         file = _gunzip(file)
-    if not file.content[:_CHUNK].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe") and len(file.content) < _CHUNK:
+    if (
+        not file.content[:_CHUNK].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe")
+        and len(file.content) < _CHUNK
+    ):
         raise InputError(f"{file.name} is empty.")
     return file
 

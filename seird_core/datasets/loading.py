@@ -41,14 +41,25 @@ def load(
     check_choice(step, ("day", "week"), "step")
     files = [f for each in sources for f in (each if isinstance(each, list | tuple) else [each])]
     options = ReadOptions(
-        columns or {}, encoding, date_order, year, state, level, population, boundaries, groups, mobility
+        columns or {},
+        encoding,
+        date_order,
+        year,
+        state,
+        level,
+        population,
+        boundaries,
+        groups,
+        mobility,
     )
     if not files:
         raise InputError(f"Give a file of counts, or one of {', '.join(BUNDLED)}.")
     name = files[0] if len(files) == 1 and isinstance(files[0], str) else ""
     if name in BUNDLED:
         if level == "county":
-            raise InputError(f"{name} is by region. For counties, see `seird data download`.", "level")
+            raise InputError(
+                f"{name} is by region. For counties, see `seird data download`.", "level"
+            )
         data = read_bundled(name, options, coupling)
     elif name and not Path(name).suffix and not Path(name).exists():
         raise InputError(f"There is no file {name!r}. The bundled data are {', '.join(BUNDLED)}.")

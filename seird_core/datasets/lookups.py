@@ -18,7 +18,9 @@ from seird_core.datasets.sheets import read_sheets
 from seird_core.errors import InputError
 
 
-def _open(source: Source, options: ReadOptions, findings: list[Finding]) -> tuple[Layout, np.ndarray]:
+def _open(
+    source: Source, options: ReadOptions, findings: list[Finding]
+) -> tuple[Layout, np.ndarray]:
     sheet = read_sheets(open_source(source), options.encoding, findings)[0]
     chosen = {role: name for role, name in options.columns.items() if role in AREA_ROLES and name}
     layout = find_layout(sheet, chosen)
@@ -29,7 +31,9 @@ def _open(source: Source, options: ReadOptions, findings: list[Finding]) -> tupl
 def read_populations(source: Source, options: ReadOptions, findings: list[Finding]) -> pd.DataFrame:
     layout, rows = _open(source, options, findings)
     if "population" not in layout.roles:
-        free = [i for i, text in enumerate(layout.header) if text and i not in layout.roles.values()]
+        free = [
+            i for i, text in enumerate(layout.header) if text and i not in layout.roles.values()
+        ]
         if len(free) != 1:
             raise InputError(
                 f"{layout.sheet.name} has no population column. "
@@ -46,10 +50,14 @@ def read_groups(source: Source, areas: pd.DataFrame, options: ReadOptions) -> pd
     """Each area's region, from the column that names the most areas and a column of groups."""
     layout, rows = _open(source, options, [])
     sheet = layout.sheet
-    cells = {i: sheet.texts[sheet.codes[rows, i]] for i, text in enumerate(layout.header[:50]) if text}
+    cells = {
+        i: sheet.texts[sheet.codes[rows, i]] for i, text in enumerate(layout.header[:50]) if text
+    }
     matches = {column: _match_labels(layout, areas, list(texts)) for column, texts in cells.items()}
     key = max(matches, key=lambda column: matches[column].nunique())
-    others = [column for column in cells if matches[column].nunique() < len(areas) and column != key]
+    others = [
+        column for column in cells if matches[column].nunique() < len(areas) and column != key
+    ]
     named = [c for c in others if names.match_key(layout.header[c]) in ("group", "region", "phr")]
     if not named and len(others) != 1:
         raise InputError(f"{sheet.name} needs a column of areas and one named 'group'.", "groups")
@@ -59,7 +67,9 @@ def read_groups(source: Source, areas: pd.DataFrame, options: ReadOptions) -> pd
     choices = groups.groupby(level=0).nunique().reindex(areas.index, fill_value=0)
     for wrong, problem in ((choices == 0, "no region"), (choices > 1, "more than one region")):
         if wrong.any():
-            listed = names.listing(list(areas["name"].mask(areas["name"] == "", areas["code"])[wrong]))
+            listed = names.listing(
+                list(areas["name"].mask(areas["name"] == "", areas["code"])[wrong])
+            )
             raise InputError(f"{sheet.name} gives {problem} for {listed}.", "groups")
     return groups.groupby(level=0).first()[areas.index]
 

@@ -41,7 +41,9 @@ def match_map(
     _list_unmatched(file.name, shapes, keys, areas, findings)
     outlines = shapes.dissolve(keys).geometry
     centres = shapely.centroid(outlines.to_numpy())
-    located = pd.DataFrame(shapely.get_coordinates(centres), outlines.index, ["longitude", "latitude"])
+    located = pd.DataFrame(
+        shapely.get_coordinates(centres), outlines.index, ["longitude", "latitude"]
+    )
     if groups is not None:
         outlines = outlines.to_frame().dissolve(groups[outlines.index]).geometry
     return areas.assign(**located.combine_first(areas[["longitude", "latitude"]])), outlines

@@ -4,7 +4,9 @@ import re
 import unicodedata
 
 _WHOLE_NUMBER = re.compile(r"(\d+)([.,]0+)?", re.ASCII)
-_TOTAL = re.compile(r"(grand|state|statewide)?total[es]?|all(regions|counties)?|statewide|sum|gesamt")
+_TOTAL = re.compile(
+    r"(grand|state|statewide)?total[es]?|all(regions|counties)?|statewide|sum|gesamt"
+)
 _NO_PLACE = re.compile(
     r"unknown(county)?|unassigned|(statewide)?unallocated|pending(assignments?)?"
     r"|incompleteaddress|outof[a-z]+|infasedidefinizione.*"

@@ -80,5 +80,7 @@ def _decimal_mark(texts: list[str], name: str, findings: list[Finding]) -> str:
     mark = example[-4]
     if not all(text.endswith(f"{mark}000") for text in texts):
         mark = "," if mark == "." else "."
-    findings.append(Finding("reading", f"{name}: {example!r} was read as {_parse(example, mark):g}."))
+    findings.append(
+        Finding("reading", f"{name}: {example!r} was read as {_parse(example, mark):g}.")
+    )
     return mark

@@ -99,7 +99,9 @@ def _by_fips(frame: pd.DataFrame, fips: pd.Series, role: str) -> pd.DataFrame:
     clashes = (spellings.max() > spellings.min()).stack()
     if clashes.any():
         code, day = clashes.idxmax()
-        raise InputError(f"Duplicate rows for county {code} on {day:%Y-%m-%d} disagree about {role}.")
+        raise InputError(
+            f"Duplicate rows for county {code} on {day:%Y-%m-%d} disagree about {role}."
+        )
     return spellings.first().T
 
 
@@ -162,7 +164,9 @@ def _final_names(areas: pd.DataFrame) -> pd.Series:
 
 
 def _renamed(collection: Collection, final: pd.Series) -> Collection:
-    collection = collection.only(pd.Index(sorted(final.index, key=lambda k: names.natural_order(final[k]))))
+    collection = collection.only(
+        pd.Index(sorted(final.index, key=lambda k: names.natural_order(final[k])))
+    )
     areas = collection.areas
     label = areas["name"].mask(areas["name"] == "", final)
     label = label.mask(label.duplicated(keep=False), label + " (" + final + ")")
@@ -180,7 +184,9 @@ def _with_texas_map(place: Place, from_counties: bool, findings: list[Finding]) 
             return place
         message = "These are the public health regions of Texas, by their numbers and populations."
         findings.append(Finding("geography", f"{message} Their map and coupling were added."))
-    areas = areas.assign(label=areas.index.map(texas.REGION_LABELS), **known[["latitude", "longitude"]])
+    areas = areas.assign(
+        label=areas.index.map(texas.REGION_LABELS), **known[["latitude", "longitude"]]
+    )
     return replace(
         place,
         collection=replace(place.collection, areas=areas),

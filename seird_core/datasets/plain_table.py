@@ -24,7 +24,11 @@ def to_csv(table: pd.DataFrame, digits: int | None = 15) -> str:
     guarded = table.assign(**{name: _guard(words[name]) for name in words})
     headers = list(_guard(pd.Series(table.columns.astype(str))))
     return guarded.to_csv(
-        header=headers, index=False, float_format=digits and f"%.{digits}g", date_format="%Y-%m-%d", lineterminator="\n"
+        header=headers,
+        index=False,
+        float_format=digits and f"%.{digits}g",
+        date_format="%Y-%m-%d",
+        lineterminator="\n",
     )
 
 
@@ -34,5 +38,9 @@ def unguard(texts: pd.Series) -> pd.Series:
 
 
 def _guard(texts: pd.Series) -> pd.Series:
-    risky = {text: f"'{text}" for text in texts.unique() if isinstance(text, str) and re.match(_FORMULA, text)}
+    risky = {
+        text: f"'{text}"
+        for text in texts.unique()
+        if isinstance(text, str) and re.match(_FORMULA, text)
+    }
     return texts.replace(risky) if risky else texts

@@ -21,7 +21,10 @@ from seird_core.errors import InputError
 
 
 def read(
-    sources: Sequence[Source], options: ReadOptions, step: str = "week", coupling: Source | None = None
+    sources: Sequence[Source],
+    options: ReadOptions,
+    step: str = "week",
+    coupling: Source | None = None,
 ) -> Dataset:
     findings: list[Finding] = []
     tables = [table for source in sources for table in _read_tables(source, options, findings)]
@@ -31,7 +34,9 @@ def read(
     _count_corrections(collection, findings)
     place = settle_place(collection, tables, options, findings)
     matrix, coupling_name = choose_coupling(place, coupling, options, findings)
-    date_headers = [layout.header[layout.roles["date"]] for layout in layouts if "date" in layout.roles]
+    date_headers = [
+        layout.header[layout.roles["date"]] for layout in layouts if "date" in layout.roles
+    ]
     return assemble(
         PurePath(layouts[0].sheet.name).name.split(".")[0] or "data",
         place,
@@ -59,7 +64,9 @@ def _read_tables(source: Source, options: ReadOptions, findings: list[Finding]) 
     dated = dated or layouts[:1] or [find_layout(sheets[0], options.columns)]
     for sheet in sheets:
         if not any(layout.sheet is sheet for layout in dated):
-            findings.append(Finding("reading", f"{sheet.name} has no dated table, and was left out."))
+            findings.append(
+                Finding("reading", f"{sheet.name} has no dated table, and was left out.")
+            )
     return [read_table(layout, options, findings) for layout in dated]
 
 

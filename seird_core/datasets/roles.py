@@ -83,7 +83,9 @@ def find_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     keys = [match_key(text) for text in header]
     kind = next((name for name, needed in _PUBLISHERS.items() if needed <= {*keys}), "table")
     date_columns = _date_columns(header)
-    roles, unsure = _guess_roles([("" if i in {*date_columns} else k) for i, k in enumerate(keys)], kind)
+    roles, unsure = _guess_roles(
+        [("" if i in {*date_columns} else k) for i, k in enumerate(keys)], kind
+    )
     for role, name in chosen.items():
         if not name or match_key(name) in keys:
             _assign(roles, role, keys.index(match_key(name)) if name else None, chosen)
@@ -100,8 +102,10 @@ def find_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
 def measure_named_in(text: str) -> str | None:
     """The one measure that a title, label or file name speaks of."""
     words = [match_key(word) for word in re.findall(r"[^\W\d_]+", text)]
-    found = [m for m, pattern in _MEASURE_WORDS.items() if any(re.fullmatch(pattern, w) for w in words)]
-    return found[0] if len(found) == 1 or found[:1] == ["deaths"] and "confirmed" in words else None
+    found = [
+        m for m, pattern in _MEASURE_WORDS.items() if any(re.fullmatch(pattern, w) for w in words)
+    ]
+    return found[0] if len(found) == 1 or (found[:1] == ["deaths"] and "confirmed" in words) else None
 
 
 def find_header_row(sheet: Sheet) -> int:
@@ -133,7 +137,10 @@ def _guess_roles(keys: list[str], kind: str) -> tuple[dict[str, int], set[str]]:
         if (index := next((i for i in matches if i not in roles.values()), None)) is not None:
             roles[role] = index
     if kind == "COVID Tracking Project":
-        tests = {"cumulative_tests": "totaltestsviral", "cumulative_positives": "positivetestsviral"}
+        tests = {
+            "cumulative_tests": "totaltestsviral",
+            "cumulative_positives": "positivetestsviral",
+        }
         return roles | {role: keys.index(key) for role, key in tests.items() if key in keys}, set()
     unsure = set()
     for measure in MEASURES:

@@ -39,7 +39,9 @@ def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
         if step == len(data.dates) or (data.dates[step] - day).days >= data.step_days:
             raise InputError(f"Cannot exclude {day:%Y-%m-%d}: it is outside the data.", "exclude")
         size, last_day = float(np.nansum(data.cases[step])), f"{data.dates[step]:%Y-%m-%d}"
-        message = f"The {data.step} ending {last_day}, with {size:,.0f} cases, was excluded as asked."
+        message = (
+            f"The {data.step} ending {last_day}, with {size:,.0f} cases, was excluded as asked."
+        )
         findings.append(Finding("excluded", message, date=last_day, size=size))
         for values in series.values():
             values[step] = np.nan
@@ -124,7 +126,9 @@ def _by_week(data: Dataset) -> Dataset:
         if name.startswith("cumulative_"):
             series[name] = values[days][6::7]
         else:
-            series[name] = calendars.weekly_sums(values, getattr(data, f"cumulative_{name}", None), days)
+            series[name] = calendars.weekly_sums(
+                values, getattr(data, f"cumulative_{name}", None), days
+            )
     truth = data.truth and replace(data.truth, states=data.truth.states[days][6::7])
     dates = data.dates[days][6::7]
     return replace(data, step="week", dates=dates, findings=tuple(findings), truth=truth, **series)

@@ -67,7 +67,9 @@ def read_sheets(file: File, encoding: str | None, findings: list[Finding]) -> li
 def _text_rows(file: File, encoding: str) -> Iterator[list[str]]:
     text = io.TextIOWrapper(io.BytesIO(file.content), encoding, newline="")
     delimiter = _find_delimiter(text.read(2**18))
-    limits.refuse_above(limits.MOST_CELLS, file.content.count(delimiter.encode()), "cells", file.name)
+    limits.refuse_above(
+        limits.MOST_CELLS, file.content.count(delimiter.encode()), "cells", file.name
+    )
     breaks = max(file.content.count(b"\n"), file.content.count(b"\r"))
     limits.refuse_above(limits.MOST_ROWS, breaks, "rows", file.name)
     text.seek(0)
@@ -84,7 +86,9 @@ def _find_delimiter(sample: str) -> str:
 
     def evidence(delimiter: str) -> tuple[int, int]:
         widths = Counter(line.count(delimiter) for line in lines if delimiter in line)
-        return max(((rows * min(width, 2), width) for width, rows in widths.items()), default=(0, 0))
+        return max(
+            ((rows * min(width, 2), width) for width, rows in widths.items()), default=(0, 0)
+        )
 
     return max(_DELIMITERS, key=evidence)
 
@@ -95,7 +99,9 @@ def _read_archive(file: File, encoding: str | None, findings: list[Finding]) -> 
         return _read_workbook(file)
     tables = [name for name in archive.namelist() if re.fullmatch(r"[^_.].*\.(csv|tsv)", name)]
     if len(tables) != 1:
-        raise InputError(f"{file.name} is a zip archive, not a table. Give a CSV, TSV or xlsx file.")
+        raise InputError(
+            f"{file.name} is a zip archive, not a table. Give a CSV, TSV or xlsx file."
+        )
     try:
         content = archive.read(tables[0])
     except ZIP_ERRORS:

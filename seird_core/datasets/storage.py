@@ -17,7 +17,10 @@ VERSION = 1
 
 
 def dataset_to_bytes(data: Dataset) -> bytes:
-    truth = data.truth and {"states": data.truth.states.tolist(), "parameters": dict(data.truth.parameters)}
+    truth = data.truth and {
+        "states": data.truth.states.tolist(),
+        "parameters": dict(data.truth.parameters),
+    }
     document = {
         "version": VERSION,
         "name": data.name,

@@ -20,7 +20,9 @@ from seird_core.errors import InputError
 Rows = NDArray[np.intp]
 _ALWAYS_CUMULATIVE = {"JHU CSSE", "USAFacts", "New York Times"}
 _SAYS_CUMULATIVE = re.compile(r"cumul|total \w+ by|through", re.IGNORECASE)
-_SAYS_NEW = re.compile(r"(?<![a-z])new[ _-]?(confirmed|cases|deaths|fatalities|tests)", re.IGNORECASE)
+_SAYS_NEW = re.compile(
+    r"(?<![a-z])new[ _-]?(confirmed|cases|deaths|fatalities|tests)", re.IGNORECASE
+)
 UNNAMED = "unnamed"  # a measure that nothing in its sheet names
 
 
@@ -101,7 +103,9 @@ def _are_notes(layout: Layout, rows: Rows) -> NDArray[np.bool_]:
         texts = sheet.texts[cells[index][cells[index] != 0]]
         notes[index] = len(texts) > 0 and not any(is_number(text) for text in texts[:5])
     labels = sheet.texts[sheet.codes[rows, layout.roles.get("region", 0)]]
-    blank = (cells == 0).all(axis=1) & (np.arange(len(rows)) > np.flatnonzero(cells.any(axis=1)).max(initial=0))
+    blank = (cells == 0).all(axis=1) & (
+        np.arange(len(rows)) > np.flatnonzero(cells.any(axis=1)).max(initial=0)
+    )
     return notes | blank | np.array([" reporting" in label.lower() for label in labels])
 
 

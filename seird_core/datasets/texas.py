@@ -19,7 +19,9 @@ REGION_LABELS = {str(number): f"{number} {city}" for number, city in enumerate(_
 @cache
 def counties() -> pd.DataFrame:
     """By FIPS code: name, region, population, latitude, longitude."""
-    return pd.read_csv(FOLDER / "counties.csv", dtype={"fips": str, "region": str}, index_col="fips")
+    return pd.read_csv(
+        FOLDER / "counties.csv", dtype={"fips": str, "region": str}, index_col="fips"
+    )
 
 
 @cache

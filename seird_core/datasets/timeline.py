@@ -32,7 +32,9 @@ def dates_down(
     written = {text: each for text, each in parts.items() if each}
     order = _order(layout, options, list(written.values()), list(written))
     if options.year:
-        written = dict(zip(written, supply_years([*written.values()], order, options.year), strict=True))
+        written = dict(
+            zip(written, supply_years([*written.values()], order, options.year), strict=True)
+        )
     dates = {text: each.as_date(order) for text, each in written.items() if each.year}
     days = np.array([dates.get(text) for text in sheet.texts[codes]], "datetime64[D]")[position]
     for row in rows[np.isnat(days)]:
@@ -67,7 +69,9 @@ def _not_a_date(text: str, parts: dict[str, Written | None]) -> str:
     return f"{shorten(text)!r} is not a date. Write it like 2020-11-07."
 
 
-def _order(layout: Layout, options: ReadOptions, written: list[Written], texts: list[str]) -> DateOrder:
+def _order(
+    layout: Layout, options: ReadOptions, written: list[Written], texts: list[str]
+) -> DateOrder:
     if options.date_order:
         return cast(DateOrder, options.date_order)
     return "mdy" if layout.kind in _MONTH_FIRST else settle_order(written, texts, layout.sheet.name)

@@ -18,9 +18,13 @@ def solved_testing_rates(fit: Fit) -> pd.DataFrame | None:
     state = [estimates[name][list(data.regions)].to_numpy() for name in "EIRD"]
     testing_rate = data.tests / data.step_days / data.population
     with np.errstate(divide="ignore", invalid="ignore"):
-        rates = solve_testing_rates(state, values, data.population, testing_rate, data.positives / data.tests)
+        rates = solve_testing_rates(
+            state, values, data.population, testing_rate, data.positives / data.tests
+        )
     names = ("asymptomatic_testing_rate", "symptomatic_testing_rate", "other_symptoms_share")
     index = pd.MultiIndex.from_product([data.dates, data.regions], names=["date", "region"])
-    table = pd.DataFrame({name: rate.ravel() for name, rate in zip(names, rates, strict=True)}, index)
+    table = pd.DataFrame(
+        {name: rate.ravel() for name, rate in zip(names, rates, strict=True)}, index
+    )
     table = table[np.isfinite(table).all(axis=1)]
     return table.assign(feasible=table["other_symptoms_share"].between(0, 1)).reset_index()

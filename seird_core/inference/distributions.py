@@ -29,7 +29,9 @@ class Normal:
     floor: Floats
 
     def quantiles(self, levels: Floats, seed: int = 0) -> Floats:
-        mean, variance, floor = (with_total(v)[..., None] for v in (self.mean, self.variance, self.floor))
+        mean, variance, floor = (
+            with_total(v)[..., None] for v in (self.mean, self.variance, self.floor)
+        )
         return np.maximum(mean + np.sqrt(variance) * special.ndtri(levels), floor)
 
     def last(self, steps: int) -> Self:

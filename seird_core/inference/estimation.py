@@ -47,10 +47,14 @@ class Peak:
         spreads = np.sqrt(np.diag(self.covariance))
         for axis, position, spread in zip(self.space.unknowns, self.position, spreads, strict=True):
             if spread > 0.25:
-                notes.append(f"The data do not identify {axis.key}: its interval spans most of its range.")
+                notes.append(
+                    f"The data do not identify {axis.key}: its interval spans most of its range."
+                )
             elif min(position, 1 - position) < _ON_BOUND:
                 side, bound = ("lower", axis.low) if position < 0.5 else ("upper", axis.high)
-                notes.append(f"{axis.key} sits on its {side} bound, {bound:g}, so its interval is rough.")
+                notes.append(
+                    f"{axis.key} sits on its {side} bound, {bound:g}, so its interval is rough."
+                )
         return notes
 
 
@@ -72,7 +76,9 @@ def find_peak(data: Dataset, space: SearchSpace, settings: FitSettings, listen: 
         listen(FitProgress("compiling", 0))
     objective, names = make_objective(data, space), [axis.key for axis in space.unknowns]
     history: list[float | None] = []
-    schools = fish_school.search(objective, len(names), settings.seed, settings.fish, settings.iterations)
+    schools = fish_school.search(
+        objective, len(names), settings.seed, settings.fish, settings.iterations
+    )
     for school in schools:
         history.append(_finite(school.best_score))
         progress = FitProgress(

@@ -80,7 +80,12 @@ def _drift(mean: Amount, covariance: Amount, values: Amount, unrest: Amount, day
 
 @inlined
 def _predict(
-    mean: Amount, covariance: Amount, values: Amount, conditions: Amount, points: Amount, moved: Amount
+    mean: Amount,
+    covariance: Amount,
+    values: Amount,
+    conditions: Amount,
+    points: Amount,
+    moved: Amount,
 ) -> None:
     root = scratch(HIDDEN_SIZE, HIDDEN_SIZE)
     unscented.factorise(covariance, root)
@@ -91,9 +96,7 @@ def _predict(
 
 
 @inlined
-def _expect(
-    mean: Amount, values: Amount, unrest: Amount, target: int
-) -> tuple[Amount, Amount]:
+def _expect(mean: Amount, values: Amount, unrest: Amount, target: int) -> tuple[Amount, Amount]:
     """A report's centre, and the squared scale of its own noise."""
     noise = values.death_noise if target else values.case_noise
     bias, variance = extended.report_error(mean[LOG_CASES + target], noise, unrest[target])
@@ -112,7 +115,9 @@ def _update(
     distance = innovation * innovation / (doubt + noise)
     weight = (FREEDOM + 1) / (FREEDOM + distance)
     unscented.covariance_with(covariance, index, cross)
-    unscented.condition(mean, covariance, cross, innovation, doubt + noise / np.minimum(weight, 1.0))
+    unscented.condition(
+        mean, covariance, cross, innovation, doubt + noise / np.minimum(weight, 1.0)
+    )
     tail = (FREEDOM + 1) * np.log(1 + distance / FREEDOM)
     return _LOG_STUDENT_PEAK - 0.5 * (np.log(doubt + noise) + tail), weight, weight * distance - 1
 
@@ -125,7 +130,10 @@ def _record_prediction(
     for target in range(2):
         expected, noise = _expect(mean, values, unrest, target)
         doubt = np.maximum(covariance[LOG_CASES + target, LOG_CASES + target], 0.0)
-        entry.expected[target], entry.variance[target] = first_lane(expected), first_lane(doubt + noise)
+        entry.expected[target], entry.variance[target] = (
+            first_lane(expected),
+            first_lane(doubt + noise),
+        )
 
 
 @kernel
@@ -159,7 +167,9 @@ def _filter(
             values = Values(*as_tuple(parameters[region]))
             unrest = np.exp(log_unrest[region, 0]), np.exp(log_unrest[region, 1])
             imported = unscented.imported_prevalence(region, coupling, prevalence)
-            conditions = Conditions(people, report.contact, imported, report.effort, report.tests, days)
+            conditions = Conditions(
+                people, report.contact, imported, report.effort, report.tests, days
+            )
             _drift(mean, covariance, values, unrest, days)
             if len(track):
                 unscented.record(mean, covariance, track[step, region].drifted)

@@ -67,7 +67,9 @@ class ExtendedPass(FilterPass):
             # Errors that build up beyond the first step are in trends, which regions share more.
             ahead = variance[-self.steps_ahead :] @ self.data.population
             trend_share = np.clip(1 - ahead[0] / ahead, 0, 1)
-            correlation[-self.steps_ahead :] += trend_share * (np.sqrt(correlation[0]) - correlation[0])
+            correlation[-self.steps_ahead :] += trend_share * (
+                np.sqrt(correlation[0]) - correlation[0]
+            )
         centre = self.track["expected"][1:, :, target]
         return LogStudent(centre, np.sqrt(variance), FREEDOM, correlation, self.data.population)
 
@@ -93,13 +95,18 @@ class ExtendedPass(FilterPass):
         resamples = np.random.default_rng(0).integers(len(track), size=(_RESAMPLES, len(track)))
         steps = np.vstack([np.arange(len(track)), resamples])
         prior = _PRIOR_STEPS * extended.MODEL.parameter("region_correlation").default
-        ratios = (products.sum(1)[steps].sum(1) + prior) / (squares.sum(1)[steps].sum(1) + _PRIOR_STEPS)
+        ratios = (products.sum(1)[steps].sum(1) + prior) / (
+            squares.sum(1)[steps].sum(1) + _PRIOR_STEPS
+        )
         estimate, (low, high) = ratios[0], np.quantile(ratios, [0.025, 0.975])
         band = np.clip([estimate, min(low, estimate), max(high, estimate)], 0, 1)
         return {"region_correlation": Band(*band)}
 
     def caveats(self) -> list[str]:
-        share, doubt = self.values.reported_share[0], np.exp(1.96 * self.values.reported_share_doubt[0])
+        share, doubt = (
+            self.values.reported_share[0],
+            np.exp(1.96 * self.values.reported_share_doubt[0]),
+        )
         notes = [
             f"Infections and the share ever infected rest on {share:.0%} of infections being "
             f"reported, which the data cannot check. Their intervals allow for {share / doubt:.0%} "

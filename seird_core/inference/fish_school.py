@@ -46,7 +46,9 @@ def search(
         school, moves, gains = _swim_alone(objective, school, step, random)
         fed = np.clip(weights + gains / (gains.max() or 1), 1, weight_limit)
         positions = school.positions + gains @ moves / (gains.sum() or 1)
-        positions = _gather(positions, fed, 2 * step if fed.sum() > weights.sum() else -2 * step, random)
+        positions = _gather(
+            positions, fed, 2 * step if fed.sum() > weights.sum() else -2 * step, random
+        )
         school, weights = _settle(school, positions, objective(positions)), fed
         yield school
         history.append(school.best_score)

@@ -68,19 +68,18 @@ def run_fit(data: Dataset, settings: FitSettings, listen: Listener = lambda _: N
         "predictions": summaries.prediction_table(filter_pass),
         "downweighted": summaries.downweighted_table(filter_pass),
     }
-    notes = (*summaries.verdicts(tables["predictions"], data.step), *peak.caveats(), *filter_pass.caveats())
+    notes = (
+        *summaries.verdicts(tables["predictions"], data.step),
+        *peak.caveats(),
+        *filter_pass.caveats(),
+    )
     return Fit(data, settings, filter_pass.log_likelihood, peak.history, notes, __version__, tables)
 
 
-def run_filter(data: Dataset, settings: FitSettings) -> Fit:
-    """No search: whatever is not fixed takes its default."""
-    defaults = SearchSpace(settings, data.regions).model.values()
-    fixed = {name: value for name, value in defaults.items() if name != "region_correlation"}
-    return run_fit(data, FitSettings(model=settings.model, fixed=fixed | settings.fixed))
-
-
 def log_likelihood(
-    data: Dataset, candidates: pd.DataFrame | Sequence[Mapping[str, float]], model: str = "published"
+    data: Dataset,
+    candidates: pd.DataFrame | Sequence[Mapping[str, float]],
+    model: str = "published",
 ) -> Floats:
     """One value for each row of `candidates`, and -inf for a row that is impossible.
 

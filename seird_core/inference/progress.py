@@ -4,6 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+STAGES = {
+    "compiling": "Compiling the filter, which happens once",
+    "searching": "Searching",
+    "polishing": "Refining the best point",
+    "summarising": "Working out intervals",
+}
+
 
 @dataclass(frozen=True)
 class FitProgress:

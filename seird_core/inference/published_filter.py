@@ -129,7 +129,9 @@ def _report_model(
 
 
 @inlined
-def _update(mean: Amount, covariance: Amount, slopes: Amount, terms: Amount, report: Amount) -> Amount:
+def _update(
+    mean: Amount, covariance: Amount, slopes: Amount, terms: Amount, report: Amount
+) -> Amount:
     """Take in the step's reports, and return their Gaussian log density."""
     intercepts, noise = terms
     cross = scratch(STATE_SIZE)
@@ -137,7 +139,10 @@ def _update(mean: Amount, covariance: Amount, slopes: Amount, terms: Amount, rep
     for target, observed in enumerate((report.cases, report.deaths)):
         if not math.isnan(observed):
             expected, variance = _linear_moments(mean, covariance, slopes[target], cross)
-            innovation, variance = observed - intercepts[target] - expected, variance + noise[target]
+            innovation, variance = (
+                observed - intercepts[target] - expected,
+                variance + noise[target],
+            )
             unscented.condition(mean, covariance, cross, innovation, variance)
             determinant *= 2 * math.pi * variance
             distance += innovation * innovation / variance

@@ -65,7 +65,9 @@ class PublishedPass(FilterPass):
         data, values = self.data, self.values
         means, covariances = (self.track["filtered"][part] for part in ("mean", "covariance"))
         spreads = np.sqrt(np.abs(np.diagonal(covariances, axis1=2, axis2=3)))
-        people = {"S": (data.population - means.sum(axis=2), np.sqrt(np.abs(covariances.sum((2, 3)))))}
+        people = {
+            "S": (data.population - means.sum(axis=2), np.sqrt(np.abs(covariances.sum((2, 3)))))
+        }
         people |= {name: (means[..., i], spreads[..., i]) for i, name in enumerate("EIRD")}
         susceptible, infectious = (np.clip(people[name][0], 0, data.population) for name in "SI")
         pressure = (infectious / data.population) @ data.coupling.T
@@ -77,7 +79,9 @@ class PublishedPass(FilterPass):
         everyone = with_total(data.population[None])
         moments["ever_infected"] = 1 - moments["S"][0] / everyone, moments["S"][1] / everyone
         exit_rate = np.maximum(values.recovery_rate + values.mortality_rate, 1e-9)
-        each = reproduction_number(values.infection_rate, 1 / data.population, data.contact, exit_rate)
+        each = reproduction_number(
+            values.infection_rate, 1 / data.population, data.contact, exit_rate
+        )
         weights = (infectious + 1e-9) / (infectious + 1e-9).sum(axis=1, keepdims=True)
         mean, spread = each * susceptible, each * people["S"][1]
         moments["Rt"] = (
@@ -87,7 +91,9 @@ class PublishedPass(FilterPass):
         return moments
 
     def caveats(self) -> list[str]:
-        notes = ["This model holds every rate constant over the window, and has binomial noise only."]
+        notes = [
+            "This model holds every rate constant over the window, and has binomial noise only."
+        ]
         if np.isfinite(self.reports["tests"]).any():
             notes.append("Testing rates follow the last known test volume, not ε1 and ε2 as set.")
         floor, cases = self.track["false_positives"][1:], self.reports["cases"][1:]
@@ -97,7 +103,9 @@ class PublishedPass(FilterPass):
                 "Lower the false positive or testing rates, or use the extended model."
             )
         if repairs := int(self.track["repairs"].sum()):
-            notes.append(f"The filter's covariance was repaired {repairs:,} times to stay positive.")
+            notes.append(
+                f"The filter's covariance was repaired {repairs:,} times to stay positive."
+            )
         if (self.moments["S"][0] < -0.01 * with_total(self.data.population[None])).any():
             notes.append("To match the reports the model needs more people than there are.")
         return notes

@@ -65,7 +65,9 @@ def parameter_values(model: str, parameters: pd.DataFrame, regions: Sequence[str
     """(regions, parameters), from a fit's table. A parameter that it lacks takes its default."""
     declared = find_model(model)
     values = np.tile([float(p.default) for p in declared.parameters], (len(regions), 1))
-    for name, region, estimate in parameters[["name", "region", "estimate"]].itertuples(index=False):
+    for name, region, estimate in parameters[["name", "region", "estimate"]].itertuples(
+        index=False
+    ):
         rows = slice(None) if region == SHARED else list(regions).index(region)
         values[rows, declared.index(name)] = estimate
     return values

@@ -34,7 +34,9 @@ def draw_paths(smoothed: Smoothed, steps: range, shocks: Floats) -> Floats:
     for step, shock in zip(steps[-2::-1], shocks[-2::-1], strict=True):
         gain = smoothed.gains[step]
         remaining = covariances[step] - gain @ covariances[step + 1] @ gain.mT
-        deviations.append(np.matvec(gain, deviations[-1]) + np.matvec(matrix_root(remaining), shock))
+        deviations.append(
+            np.matvec(gain, deviations[-1]) + np.matvec(matrix_root(remaining), shock)
+        )
     return smoothed.means[steps, None] + np.array(deviations[::-1])
 
 

@@ -60,7 +60,10 @@ def _files(fit: Fit) -> dict[str, bytes]:
         "notes": fit.notes,
     }
     files = {f"{name}.csv": to_csv(getattr(fit, name), digits=None).encode() for name in TABLES}
-    return files | {"data.json": dataset_to_bytes(fit.data), "fit.json": json.dumps(about, indent=1).encode()}
+    return files | {
+        "data.json": dataset_to_bytes(fit.data),
+        "fit.json": json.dumps(about, indent=1).encode(),
+    }
 
 
 def _parse(read: Callable[[str], bytes]) -> Fit:

@@ -14,6 +14,7 @@ from seird_core.inference.passes import PASSES
 from seird_core.inference.results import TARGETS, long_table, parameter_values, score_predictions
 from seird_core.inference.settings import SHARED
 
+POOR_FIT = "Poor fit: "
 _MARKED_WEIGHT = 0.5
 _POOR_COVERAGE = 0.85
 
@@ -22,7 +23,9 @@ def estimate_parameters(data: Dataset, peak: Peak) -> tuple[pd.DataFrame, Filter
     """Every parameter, searched for, estimated from the errors or held, and the pass with them."""
     space, band = peak.space, peak.band()
     best = space.values(band.estimate[None])[0]
-    rows = {(p.name, region): [best[space.cell(p.name, region)][0]] * 3 for p, region in space.rows()}
+    rows = {
+        (p.name, region): [best[space.cell(p.name, region)][0]] * 3 for p, region in space.rows()
+    }
     for axis, *interval in zip(space.unknowns, *band, strict=True):
         rows[axis.parameter.name, axis.region] = interval
     filter_pass = PASSES[space.model.name](data, best)
@@ -31,7 +34,9 @@ def estimate_parameters(data: Dataset, peak: Peak) -> tuple[pd.DataFrame, Filter
     columns = ["name", "region", "estimate", "low", "high"]
     table = pd.DataFrame([(*key, *interval) for key, interval in rows.items()], columns=columns)
     if residual:
-        filter_pass = type(filter_pass)(data, parameter_values(space.model.name, table, data.regions))
+        filter_pass = type(filter_pass)(
+            data, parameter_values(space.model.name, table, data.regions)
+        )
     return table, filter_pass
 
 
@@ -66,9 +71,9 @@ def downweighted_table(filter_pass: FilterPass) -> pd.DataFrame:
 def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
     for score in score_predictions(predictions).query("scope == 'regions'").itertuples():
         if score.coverage < _POOR_COVERAGE:
-            yield f"Poor fit: the 95% band held {score.coverage:.0%} of {step}s' {score.target}."
+            yield f"{POOR_FIT}the 95% band held {score.coverage:.0%} of {step}s' {score.target}."
         if score.error > 1.25 * score.baseline_error > 0:
             yield (
-                f"Poor fit: predicted {score.target} miss by {score.error / score.baseline_error:.1f} "
+                f"{POOR_FIT}predicted {score.target} miss by {score.error / score.baseline_error:.1f} "
                 f"times as much as repeating the last {step}'s count would."
             )

@@ -26,9 +26,10 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, and keep the machine code on disk.
 
     Kernels release the GIL and are spread over threads by their callers: numba's own
-    `parallel=True` can return wrong numbers in a forked process.
+    `parallel=True` can return wrong numbers in a forked process. They allocate nothing, which
+    spares them reference counting.
     """
-    compiled = njit(nogil=True, error_model="numpy")(function)
+    compiled = njit(nogil=True, error_model="numpy", _nrt=False)(function)
     compiled._cache = _KernelCache(function)
     return compiled
 

@@ -14,7 +14,7 @@ PARAMETERS = (
         help="The typical weekly step of log R_t.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.7,
+        prior_spread=0.3,
     ),
     Parameter(
         "damping",
@@ -27,7 +27,7 @@ PARAMETERS = (
         help="The share of log R_t that fades in a week, as people react.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.7,
+        prior_spread=0.4,
     ),
     Parameter(
         "reaction",
@@ -40,7 +40,7 @@ PARAMETERS = (
         help="R_t falls by this many percent for each percent of people newly infected.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.5,
+        prior_spread=0.4,
     ),
     Parameter(
         "level_step",
@@ -53,7 +53,7 @@ PARAMETERS = (
         help="The typical weekly jump in log infections that R_t does not explain.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.7,
+        prior_spread=0.5,
     ),
     Parameter(
         "fatality_step",
@@ -66,7 +66,7 @@ PARAMETERS = (
         help="The typical weekly step of the log share of infections that are fatal.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.7,
+        prior_spread=0.35,
     ),
     Parameter(
         "fatality_elasticity",
@@ -91,7 +91,7 @@ PARAMETERS = (
         help="The mean time from the end of being infectious to the report of a death.",
         fitted=True,
         log_scale=True,
-        prior_spread=0.15,
+        prior_spread=0.1,
     ),
     Parameter(
         "case_noise",
@@ -105,7 +105,7 @@ PARAMETERS = (
         fitted=True,
         log_scale=True,
         regional=True,
-        prior_spread=1.0,
+        prior_spread=0.6,
     ),
     Parameter(
         "death_noise",
@@ -119,7 +119,7 @@ PARAMETERS = (
         fitted=True,
         log_scale=True,
         regional=True,
-        prior_spread=1.0,
+        prior_spread=0.6,
     ),
     Parameter(
         "testing_elasticity",

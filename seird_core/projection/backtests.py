@@ -103,7 +103,11 @@ def plan_origins(data: Dataset, settings: BacktestSettings) -> list[date]:
 
 
 def refit_and_forecast(
-    past: Dataset, settings: FitSettings, weeks: int, levels: Floats, listen: Listener = lambda _: None
+    past: Dataset,
+    settings: FitSettings,
+    weeks: int,
+    levels: Floats,
+    listen: Listener = lambda _: None,
 ) -> tuple[pd.DatetimeIndex, Floats]:
     peak = find_peak(past, check_fit(past, settings), settings, listen)
     values = parameter_values(settings.model, estimate_parameters(past, peak)[0], past.regions)
@@ -120,7 +124,9 @@ def score_origin(
     for index, target in enumerate(TARGETS):
         counts = pd.DataFrame(with_total(getattr(weekly, target)), weekly.dates)
         history = counts.loc[: pd.Timestamp(origin)].to_numpy().T
-        baselines = [baseline_quantiles(each, len(dates), LEVELS, settings.fit.seed) for each in history]
+        baselines = [
+            baseline_quantiles(each, len(dates), LEVELS, settings.fit.seed) for each in history
+        ]
         observed = counts.reindex(dates).to_numpy()
         parts[target] = _score(quantiles[:, :, index], np.stack(baselines, axis=1), observed)
     rows = long_table(dates, data, "target", parts).dropna()

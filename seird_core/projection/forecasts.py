@@ -59,9 +59,13 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     last = np.stack([with_total(getattr(data, t)[-steps:]).sum(axis=0) for t in TARGETS], axis=-1)
     chances = [
         1 - np.interp(count + 0.5, row, LEVELS)
-        for count, row in zip(np.tile(last.ravel(), weeks), quantiles.reshape(-1, len(LEVELS)), strict=True)
+        for count, row in zip(
+            np.tile(last.ravel(), weeks), quantiles.reshape(-1, len(LEVELS)), strict=True
+        )
     ]
-    table = cells.merge(pd.DataFrame({"level": LEVELS}), how="cross").assign(value=quantiles.ravel())
+    table = cells.merge(pd.DataFrame({"level": LEVELS}), how="cross").assign(
+        value=quantiles.ravel()
+    )
     return Forecast(data.dates[-1].date(), table, cells.assign(probability=chances))
 
 
@@ -77,7 +81,13 @@ def weekly_quantiles(
     lead, per_week = (SATURDAY - data.dates[-1].day_of_week) % 7, 7 // data.step_days
     steps = weeks * per_week
     predictions = PASSES[model](data, values, lead // data.step_days + steps).predictions()
-    by_step = [predictions[target].last(steps).quantiles(levels, check_seed(seed)) for target in TARGETS]
-    by_week = np.stack(by_step, axis=2).reshape(weeks, per_week, -1, len(TARGETS), len(levels)).sum(axis=1)
+    by_step = [
+        predictions[target].last(steps).quantiles(levels, check_seed(seed)) for target in TARGETS
+    ]
+    by_week = (
+        np.stack(by_step, axis=2)
+        .reshape(weeks, per_week, -1, len(TARGETS), len(levels))
+        .sum(axis=1)
+    )
     dates = data.dates[-1] + pd.to_timedelta(lead + 7 * np.arange(1, weeks + 1), unit="D")
     return dates, np.maximum(by_week, 0)

@@ -41,7 +41,7 @@ def simulate(
     named = published.MODEL.values(parameters)
     values, random = published.Values(**named), np.random.default_rng(check_seed(seed))
     population = np.round(place.population).astype(np.int64)
-    states = [_first_state(place, population, origin)]
+    states = [first_state(place, origin)]
     for _ in range(days - 1):
         prevalence = states[-1][2] / population
         imported = place.coupling @ prevalence - prevalence
@@ -64,7 +64,9 @@ def simulate(
     return Simulation(reports, truth.reset_index())
 
 
-def _first_state(place: Dataset, population: Ints, origin: str | None) -> Ints:
+def first_state(place: Dataset, origin: str | None) -> Ints:
+    """(S, E, I, R, D) by region."""
+    population = np.round(place.population).astype(np.int64)
     if origin is not None and origin not in place.regions:
         raise InputError(f"There is no region {origin!r} to start the outbreak in.", "origin")
     index = 0 if origin is None else place.regions.index(origin)

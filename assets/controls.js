@@ -1,0 +1,36 @@
+/* A slider and its number box, kept in step, and copying a link. */
+(() => {
+  const clientside = (window.dash_clientside ??= {});
+  const SETTLE_MS = 35; // a drag asks the server only where it slows
+  const latest = {};
+
+  clientside.controls = {
+    async link(position, value, {low, high, log, positions}) {
+      const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
+      const span = toScale(high) - toScale(low);
+      const trigger = clientside.callback_context.triggered_id;
+      if (trigger.part === "number") {
+        const share = (toScale(Math.min(Math.max(value, low), high)) - toScale(low)) / span;
+        return [Math.round(share * positions), clientside.no_update];
+      }
+      const turn = (latest[trigger.name] = Symbol());
+      await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+      if (latest[trigger.name] !== turn) return [clientside.no_update, clientside.no_update];
+      return [clientside.no_update, Number(fromScale(toScale(low) + (span * position) / positions).toPrecision(3))];
+    },
+  };
+
+  addEventListener("click", async (event) => {
+    const button = event.target.closest("button[data-copy]");
+    if (!button) return;
+    const address = new URL(button.dataset.copy || location.href, location.href).href;
+    const label = button.lastElementChild;
+    try {
+      await navigator.clipboard.writeText(address);
+      label.textContent = "Copied";
+      setTimeout(() => (label.textContent = "Copy link"), 1500);
+    } catch {
+      prompt("Copy this link", address); // there is no clipboard on plain HTTP
+    }
+  });
+})();

@@ -1,0 +1,48 @@
+/* Navigation, the address bar and the theme. */
+(() => {
+  const clientside = (window.dash_clientside ??= {});
+  const visit = () => ({path: location.pathname, search: location.search, time: Date.now()});
+  const announce = () => clientside.set_props("visit", {data: visit()});
+
+  function go(address) {
+    const before = location.pathname;
+    history.pushState(null, "", address);
+    if (location.pathname !== before) scrollTo(0, 0);
+    announce();
+  }
+
+  function withQuery(values, search = location.search) {
+    const query = new URLSearchParams(search);
+    for (const [name, value] of Object.entries(values)) {
+      query.delete(name);
+      for (const each of [value ?? []].flat()) if (each !== "") query.append(name, each);
+    }
+    return `${location.pathname}${query.size ? "?" : ""}${query}`;
+  }
+
+  /* A control with the id "<page>-<name>" is the query parameter <name>. */
+  const byName = (controls) =>
+    Object.fromEntries(controls.map(({id, value}) => [id.split("-").pop(), value]));
+
+  addEventListener("popstate", announce);
+  addEventListener("click", (event) => {
+    const link = event.target.closest("a[data-page]");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    go(link.href);
+  });
+
+  clientside.shell = {
+    visit,
+    go: (address) => void (address && go(address)),
+    remember: () => history.replaceState(null, "", withQuery(byName(clientside.callback_context.inputs_list))),
+    reopen: () => go(withQuery(byName(clientside.callback_context.inputs_list), "")),
+    theme(clicks) {
+      const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+      const current = localStorage.getItem("seird-theme") ?? system;
+      if (!clicks) return current;
+      localStorage.setItem("seird-theme", current === "dark" ? "light" : "dark");
+      return localStorage.getItem("seird-theme");
+    },
+  };
+})();

@@ -1,0 +1,138 @@
+"""What the pages' callbacks share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, ctx
+
+from layouts import ids, shell
+from layouts.components import Node, notice
+from seird_core.datasets.bundled import BUNDLED
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.inference.results import Fit
+from seird_core.runs.jobs import Status
+from seird_core.runs.schema import DONE, UNFINISHED
+from seird_core.runs.workspace import workspace
+
+
+class NotReadyError(Exception):
+    """A page needs a fit that is still running, so the shell shows its progress instead."""
+
+    def __init__(self, reference: str) -> None:
+        self.reference = reference
+
+
+def finished_fit(reference: str) -> Fit:
+    status = workspace().watch(reference)
+    if status.state in UNFINISHED:
+        raise NotReadyError(reference)
+    if status.state != DONE:
+        raise InputError(ending(status))
+    return workspace().fit(reference)
+
+
+def ending(status: Status) -> str:
+    return f"The run failed. {status.error}" if status.error else f"The run was {status.state}."
+
+
+def progress(status: Status) -> Node:
+    return shell.progress(status, workspace().jobs.has_worker())
+
+
+def own(kind: str) -> dict[str, str]:
+    items = workspace().store.items_of(current_visitor(), kind)
+    return {item.id: item.name for item in items if item.status == DONE}
+
+
+def choices(kind: str, current: str) -> dict[str, str]:
+    """The bundled ones, the visitor's own, and one that a link brought."""
+    known = BUNDLED | own(kind)
+    return (
+        known
+        if current in known
+        else known | {current: workspace().store.item(current, kind, "fit").name}
+    )
+
+
+def known_region(data: Dataset, region: str) -> str:
+    return region if region in data.regions else TOTAL
+
+
+def by_name(group: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The values of a wildcard input or state."""
+    return {each["id"]["name"]: each.get("value") for each in group}
+
+
+def clicked() -> Any:
+    """The id behind this call, or None if components merely appeared."""
+    return ctx.triggered_id if len(ctx.triggered) == 1 and ctx.triggered[0]["value"] else None
+
+
+def errors_beside(outputs: Sequence[dict[str, Any]], error: InputError | None) -> list[Node]:
+    """For a wildcard output of sliders' error slots."""
+    return [
+        notice(str(error), "error") if error and each["id"]["name"] == error.field else None
+        for each in outputs
+    ]
+
+
+def remember(*inputs: Input) -> None:
+    """Keep these values in the address bar."""
+    clientside_callback(ClientsideFunction("shell", "remember"), *inputs, prevent_initial_call=True)
+
+
+def reopen_on(*controls: str) -> None:
+    """A change of these rebuilds the page."""
+    inputs = [Input(control, "value") for control in controls]
+    clientside_callback(ClientsideFunction("shell", "reopen"), *inputs, prevent_initial_call=True)
+
+
+def animate(parts: ids.Map, region: str) -> None:
+    """Draw and play a map in the browser, with `region` outlined."""
+    clientside_callback(
+        ClientsideFunction("maps", "draw"),
+        [
+            Output(parts.graph, "figure"),
+            Output(parts.caption, "children"),
+            Output(parts.position, "max"),
+        ],
+        [Input(parts.frames, "data"), Input(parts.position, "value"), Input(region, "value")],
+    )
+    clientside_callback(
+        ClientsideFunction("maps", "play"),
+        [
+            Output(parts.position, "value"),
+            Output(parts.timer, "disabled"),
+            Output(parts.play, "aria-pressed"),
+        ],
+        [Input(parts.play, "n_clicks"), Input(parts.timer, "n_intervals")],
+        [
+            State(parts.timer, "disabled"),
+            State(parts.position, "value"),
+            State(parts.position, "max"),
+        ],
+        prevent_initial_call=True,
+    )
+
+
+def pick_on_click(parts: ids.Map, region: str) -> None:
+    clientside_callback(
+        ClientsideFunction("maps", "pick"),
+        Output(region, "value"),
+        Input(parts.graph, "clickData"),
+        prevent_initial_call=True,
+    )
+
+
+_SLIDER, _NUMBER, _SCALE = (
+    ids.part(ids.AMOUNT, MATCH, kind) for kind in ("slider", "number", "scale")
+)
+clientside_callback(
+    ClientsideFunction("controls", "link"),
+    [Output(_SLIDER, "value"), Output(_NUMBER, "value")],
+    [Input(_SLIDER, "value"), Input(_NUMBER, "value")],
+    State(_SCALE, "data"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,203 @@
+"""Data. Uploads are kept in the store for a day, so that any web process can read them."""
+
+import base64
+import json
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, no_update, set_props
+
+from callbacks import common
+from layouts import data as layout
+from layouts import ids
+from layouts.addresses import Query, address
+from layouts.components import Node, notice
+from layouts.controls import options
+from layouts.ids import Data, Shell
+from seird_core.datasets import selection
+from seird_core.datasets.bundled import load_bundled
+from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.files import File, open_source
+from seird_core.datasets.loading import load
+from seird_core.datasets.plain_table import to_csv, to_table
+from seird_core.datasets.roles import find_layout
+from seird_core.datasets.sheets import read_sheets
+from seird_core.datasets.storage import dataset_to_bytes
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.plots.data_charts import quality_chart
+from seird_core.plots.figures import Figure
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+Files = list[dict[str, str]]  # each an upload's id, name and slot
+_MOST_FILES = 12
+_FLAGS = ("step", "level", "date_order", "encoding", "state", "year", "exclude")
+_DROPS = ids.part(Data.UPLOAD, ALL, "drop")
+_FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
+
+
+def open_page(query: Query) -> Node:
+    workspace().dataset(query.text("reference", FIRST_FIT))  # a dead link fails here, plainly
+    return layout.page(query.text("reference"), workspace().configuration.upload_mb)
+
+
+@callback(
+    Output(Data.FILES, "data"),
+    Output(Data.MESSAGE, "children"),
+    Output(Data.REFERENCE, "data"),
+    Output(_DROPS, "contents"),
+    Input(_DROPS, "contents"),
+    Input(ids.part(Data.CLEAR, ALL, "remove"), "n_clicks"),
+    State(_DROPS, "filename"),
+    _FILES,
+    prevent_initial_call=True,
+)
+def change_files(
+    contents: list[Any], _: Any, names: list[Any], files: Files | None
+) -> tuple[Any, ...]:
+    files, cleared = files or [], [None] * len(contents)
+    if any(contents):
+        try:
+            for drop, texts, titles in zip(ctx.inputs_list[0], contents, names, strict=True):
+                for text, name in zip(texts or [], titles or [], strict=False):
+                    files = _add(files, drop["id"]["name"], name, text)
+        except InputError as error:
+            return files, notice(str(error), "error"), no_update, cleared
+        return files, None, "", cleared
+    if trigger := common.clicked():
+        _forget(trigger["name"])
+        return [file for file in files if file["id"] != trigger["name"]], None, no_update, cleared
+    return no_update, no_update, no_update, [no_update] * len(contents)
+
+
+def _add(files: Files, slot: str, name: str, contents: str) -> Files:
+    """A file replaces one of the same name. Only the counts take several."""
+    kept = [f for f in files if f["slot"] != slot or (slot == "counts" and f["name"] != name)]
+    if len(kept) >= _MOST_FILES:
+        raise InputError(f"{_MOST_FILES} files is the most. Remove one first.")
+    id = workspace().store.save(
+        current_visitor(), "upload", name, base64.b64decode(contents.partition(",")[2])
+    )
+    return [*kept, {"id": id, "name": name, "slot": slot}]
+
+
+def _forget(upload: str) -> None:
+    with suppress(InputError):  # it has expired
+        workspace().store.delete(current_visitor(), upload)
+
+
+def _opened(files: Files, slot: str) -> list[File]:
+    return [
+        File(f["name"], workspace().store.content(f["id"], "upload"))
+        for f in files[:_MOST_FILES]
+        if f["slot"] == slot
+    ]
+
+
+@callback(
+    Output(Data.FILE_LIST, "children"),
+    Output(Data.COLUMNS, "children"),
+    Input(Data.FILES, "data"),
+    Input(Data.ENCODING, "value"),
+)
+def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
+    try:
+        sheets = [
+            read_sheets(open_source(file), encoding or None, [])[0]
+            for file in _opened(files or [], "counts")
+        ]
+        layouts = [find_layout(sheet, {}) for sheet in sheets]
+    except InputError:
+        layouts = []  # `read_files` shows the reason
+    return layout.file_list(files or []), layout.column_choices(layouts) if layouts else None
+
+
+@callback(
+    Output(Data.READING, "children"),
+    Output(Data.PREVIEW, "children"),
+    Output(Data.RECIPE, "data"),
+    Output(Data.EXCLUDE, "data"),
+    Output(Data.SAVE, "disabled"),
+    Input(ids.part(ids.COLUMN, ALL, "choice"), "value"),
+    Input(Data.FILES, "data"),
+    Input(Data.REFERENCE, "data"),
+    *(Input(getattr(Data, flag.upper()), "value") for flag in _FLAGS),
+)
+def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tuple[Any, ...]:
+    chosen = {role: name for role, name in common.by_name(ctx.inputs_list[0]).items() if name}
+    given = {flag: value for flag, value in zip(_FLAGS, flags, strict=True) if value}
+    given["columns"] = {
+        role: "" if name == layout.NO_COLUMN else name for role, name in chosen.items()
+    }
+    is_upload = not reference and any(file["slot"] == "counts" for file in files or [])
+    recipe = json.dumps(
+        {"files": files, "flags": given, "saved": None if is_upload else reference or FIRST_FIT}
+    )
+    try:
+        data = _dataset(recipe)
+    except InputError as error:
+        return notice(_for_the_page(error), "error"), None, no_update, no_update, True
+    steps = options({day: day for day in data.dates.strftime("%Y-%m-%d")})
+    return None, layout.preview(data, not is_upload), recipe, steps, False
+
+
+@lru_cache(maxsize=2)
+def _dataset(recipe: str) -> Dataset:
+    parts = json.loads(recipe)
+    files, flags = (
+        parts["files"],
+        {name: parts["flags"][name] for name in (*_FLAGS, "columns") if name in parts["flags"]},
+    )
+    if parts["saved"]:
+        return selection.exclude(workspace().dataset(parts["saved"]), flags.get("exclude", []))
+    companions = {slot: file for slot in list(layout.SLOTS)[1:] for file in _opened(files, slot)}
+    return load(_opened(files, "counts"), **companions, **flags)
+
+
+def _for_the_page(error: InputError) -> str:
+    """The reader's advice names flags, so say where their controls are."""
+    where = {"columns": "under Columns, below", "population": "under Populations, on the left"}
+    where |= dict.fromkeys(
+        ("date_order", "encoding", "state", "year"), "under “How to read the files”"
+    )
+    return (
+        f"{error} On this page, that is {where[error.field]}."
+        if error.field in where
+        else str(error)
+    )
+
+
+@callback(
+    Output(Data.CASES, "figure"),
+    Output(Data.DEATHS, "figure"),
+    Input(Data.REGION, "value"),
+    _RECIPE,
+)
+def show_series(region: str, recipe: str) -> list[Figure]:
+    data = _dataset(recipe)
+    return [
+        quality_chart(data, common.known_region(data, region), target)
+        for target in ("cases", "deaths")
+    ]
+
+
+@callback(
+    Input(Data.SAVE, "n_clicks"), State(Data.NAME, "value"), _RECIPE, prevent_initial_call=True
+)
+def save(_: int, name: str, recipe: str) -> None:
+    data = _dataset(recipe)
+    data = replace(data, name=name.strip()[:120] or data.name)
+    id = workspace().store.save(current_visitor(), "dataset", data.name, dataset_to_bytes(data))
+    set_props(Shell.GOTO, {"data": address("/estimate", data=id)})
+
+
+@callback(
+    Output(Data.DOWNLOAD, "data"), Input(Data.TEMPLATE, "n_clicks"), prevent_initial_call=True
+)
+def download_template(_: int) -> Any:
+    table = to_table(selection.select(load_bundled(FIRST_FIT), end="2020-11-14", regions="3,6"))
+    return dcc.send_string(
+        to_csv(table[["date", "region", "population", "cases", "deaths"]]), "template.csv"
+    )

@@ -1,0 +1,207 @@
+"""Estimate."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, no_update, set_props
+
+from callbacks import common, estimate_form
+from callbacks.estimate_form import SYNTHETIC
+from callbacks.fit_views import region_charts
+from layouts import estimate, ids
+from layouts.addresses import Query
+from layouts.components import Node, notice, stack, table
+from layouts.ids import Estimate
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.inference.fitting import run_fit
+from seird_core.inference.results import Fit
+from seird_core.inference.settings import FitSettings, parse_settings, split_key
+from seird_core.models.catalog import MODELS
+from seird_core.plots import figures, fit_charts, fit_tables
+from seird_core.runs.schema import DONE, UNFINISHED
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_FIELDS = {
+    name: getattr(Estimate, name.upper())
+    for name in ("start", "end", "regions", "step", "fish", "iterations", "seed")
+}
+_SHOWN = State(Estimate.SHOWN, "data")
+
+common.reopen_on(Estimate.DATA, Estimate.MODEL)
+common.remember(
+    *(
+        Input(id, "value")
+        for id in (
+            Estimate.DATA,
+            Estimate.START,
+            Estimate.END,
+            Estimate.REGIONS,
+            Estimate.STEP,
+            Estimate.COUPLING,
+        )
+    ),
+    Input(Estimate.RUN, "data"),
+)
+
+
+def open_page(query: Query) -> Node:
+    run, work = query.text("run"), workspace()
+    is_done = bool(run) and work.store.item(run, "fit").status == DONE
+    reference = query.text("data", run if is_done else FIRST_FIT)
+    data = estimate_form.whole_dataset(reference)
+    model = query.choice("model", MODELS, "published" if data.truth else "extended")
+    settings = parse_settings(work.jobs.inputs(run)[1]) if run else FitSettings(model=model)
+    datasets = common.choices("dataset", FIRST_FIT if reference == SYNTHETIC else reference)
+    datasets |= {SYNTHETIC: "Synthetic outbreak, with its truth"}
+    return estimate.page(
+        estimate.Form(
+            reference, datasets, data, estimate_form.couplings(reference, data), settings, run
+        ),
+        query,
+    )
+
+
+@callback(
+    Output(ids.part(ids.AMOUNT, ALL, "error"), "children", allow_duplicate=True),
+    Output(Estimate.MESSAGE, "children"),
+    *(Output(id, "error") for id in _FIELDS.values()),
+    Input(Estimate.FILTER, "n_clicks"),
+    Input(Estimate.FIT, "n_clicks"),
+    *estimate_form.STATES,
+    running=[
+        (Output(Estimate.FILTER, "loading"), True, False),
+        (Output(Estimate.FIT, "loading"), True, False),
+    ],
+    prevent_initial_call=True,
+)
+def start(*_: Any) -> list[Any]:
+    form, error = estimate_form.read_form(), None
+    try:
+        if ctx.triggered_id == Estimate.FIT:
+            set_props(Estimate.RUN, {"data": _submit(form)})
+        else:
+            _filter(json.dumps(form))
+            set_props(Estimate.SHOWN, {"data": {"form": form}})
+    except InputError as caught:
+        error = caught
+    beside = [str(error) if error and error.field == name else None for name in _FIELDS]
+    return [
+        common.errors_beside(ctx.outputs_list[0], error),
+        error and notice(str(error), "error"),
+        *beside,
+    ]
+
+
+def _submit(form: dict[str, Any]) -> str:
+    data, settings = (
+        estimate_form.chosen_data(form),
+        estimate_form.chosen_settings(form, hold_all=False),
+    )
+    return workspace().jobs.submit(
+        current_visitor(), f"{data.name}, {settings.model}", data, settings
+    )
+
+
+@lru_cache(maxsize=2)
+def _filter(form: str) -> Fit:
+    values = json.loads(form)
+    return run_fit(
+        estimate_form.chosen_data(values), estimate_form.chosen_settings(values, hold_all=True)
+    )
+
+
+def _shown_fit(shown: dict[str, Any]) -> Fit:
+    return workspace().fit(shown["run"]) if "run" in shown else _filter(json.dumps(shown["form"]))
+
+
+@callback(
+    Output(Estimate.JOB, "hidden"),
+    Output(Estimate.STATUS, "children"),
+    Output(Estimate.POLL, "disabled"),
+    Output(Estimate.CANCEL, "disabled"),
+    Output(Estimate.CONVERGENCE, "figure"),
+    Output(Estimate.SCHOOL, "figure"),
+    Input(Estimate.RUN, "data"),
+    Input(Estimate.POLL, "n_intervals"),
+)
+def watch(run: str | None, _: int) -> tuple[Any, ...]:
+    if not run:
+        return True, None, True, True, no_update, no_update
+    status = workspace().watch(run)
+    if status.state in UNFINISHED:
+        return False, common.progress(status), False, False, *_search_charts(status.progress)
+    if status.state == DONE:
+        set_props(Estimate.SHOWN, {"data": {"run": run}})
+        return True, None, True, True, figures.empty(), figures.empty()
+    return (
+        False,
+        notice(common.ending(status), "error" if status.error else ""),
+        True,
+        True,
+        no_update,
+        no_update,
+    )
+
+
+@callback(
+    Input(Estimate.CANCEL, "n_clicks"), State(Estimate.RUN, "data"), prevent_initial_call=True
+)
+def cancel(_: int, run: str) -> None:
+    workspace().jobs.cancel(current_visitor(), run)
+
+
+def _search_charts(progress: dict[str, Any]) -> tuple[figures.Figure, figures.Figure]:
+    if not progress.get("school"):
+        return figures.empty("The search has not begun"), figures.empty()
+    declared = {p.name: p for model in MODELS.values() for p in model.parameters}
+    parameters = [declared[split_key(key)[0]] for key in progress["names"][:2]]
+    axes = [(parameter.label, parameter.bounds, parameter.log_scale) for parameter in parameters]
+    return fit_charts.convergence_chart(progress["history"]), fit_charts.school_chart(
+        progress, axes
+    )
+
+
+@callback(
+    Output(Estimate.RESULTS, "children"), Input(Estimate.SHOWN, "data"), prevent_initial_call=True
+)
+def show_results(shown: dict[str, Any]) -> Node:
+    others = {id: name for id, name in common.own("fit").items() if id != shown.get("run")}
+    return estimate.results(_shown_fit(shown), shown.get("run"), others)
+
+
+@callback(
+    *(
+        Output(chart, "figure")
+        for chart in (
+            Estimate.CASES,
+            Estimate.DEATHS,
+            Estimate.RT,
+            Estimate.STATES,
+            Estimate.RESIDUALS,
+        )
+    ),
+    Output(Estimate.TESTING, "children"),
+    Input(Estimate.REGION, "value"),
+    Input(Estimate.QUANTITY, "value"),
+    _SHOWN,
+)
+def show_region(region: str, quantity: str, shown: dict[str, Any]) -> list[Any]:
+    fit = _shown_fit(shown)
+    region = common.known_region(fit.data, region)
+    return [
+        *region_charts(fit, region, quantity),
+        fit_charts.residuals_chart(fit, region),
+        estimate.testing_card(fit, region),
+    ]
+
+
+@callback(Output(Estimate.COMPARED, "children"), Input(Estimate.OTHER, "value"), _SHOWN)
+def compare_runs(other: str | None, shown: dict[str, Any]) -> Node:
+    fits = {"This": _shown_fit(shown)} | ({"Other": workspace().fit(other)} if other else {})
+    parameters = other and table(
+        fit_tables.parameters_table(fits["Other"]).query("Source == 'Fitted'"),
+        "The other run's parameters",
+    )
+    return stack(table(fit_tables.scores_table(fits), "Coverage and error"), parameters)

@@ -1,0 +1,90 @@
+"""The Estimate page's controls, read as a data set and settings."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from dash import ALL, State, ctx
+from scipy import sparse
+
+from callbacks.common import by_name
+from layouts import ids
+from layouts.ids import Estimate
+from seird_core.datasets.bundled import BUNDLED, load_bundled
+from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.selection import select
+from seird_core.errors import InputError
+from seird_core.inference.settings import FitSettings, parse_settings
+from seird_core.projection.simulation import simulate
+from seird_core.runs.workspace import workspace
+
+SYNTHETIC = "synthetic"
+_PLAIN = (
+    "data",
+    "model",
+    "start",
+    "end",
+    "regions",
+    "step",
+    "coupling",
+    "fish",
+    "iterations",
+    "seed",
+)
+_REPEATED = {
+    "value": (ids.AMOUNT, "number"),
+    **{side: (ids.SEARCH, side) for side in ("mode", "low", "high")},
+}
+STATES = [
+    *(State(getattr(Estimate, name.upper()), "value") for name in _PLAIN),
+    *(State(ids.part(group, ALL, kind), "value") for group, kind in _REPEATED.values()),
+]
+
+
+def read_form() -> dict[str, Any]:
+    """The values of `STATES`, as JSON."""
+    plain, repeated = ctx.states_list[: len(_PLAIN)], ctx.states_list[len(_PLAIN) :]
+    form = {name: state.get("value") for name, state in zip(_PLAIN, plain, strict=True)}
+    return form | {name: by_name(group) for name, group in zip(_REPEATED, repeated, strict=True)}
+
+
+def whole_dataset(reference: str) -> Dataset:
+    return _synthetic() if reference == SYNTHETIC else workspace().dataset(reference)
+
+
+def couplings(reference: str, data: Dataset) -> dict[str, str]:
+    names = ["gravity", "commuting"] if reference in BUNDLED else [data.coupling_name]
+    return {name: name.capitalize() for name in [*names, "none"]}
+
+
+def chosen_data(form: dict[str, Any]) -> Dataset:
+    data = whole_dataset(form["data"])
+    if form["coupling"] == "none":
+        data = replace(
+            data, coupling=sparse.eye_array(len(data.regions), format="csr"), coupling_name="none"
+        )
+    elif form["coupling"] == "commuting" and form["data"] in BUNDLED:
+        data = load_bundled(form["data"], "commuting")
+    return select(data, form["start"], form["end"], form["regions"] or None, form["step"])
+
+
+def chosen_settings(form: dict[str, Any], hold_all: bool) -> FitSettings:
+    def number(name: str, part: str) -> float:
+        if not isinstance(form[part][name], int | float):
+            raise InputError(f"{name} needs a number in every box.", name)
+        return form[part][name]
+
+    free = [] if hold_all else [name for name, mode in form["mode"].items() if mode != "fixed"]
+    return parse_settings(
+        {
+            "fixed": {name: number(name, "value") for name in form["value"] if name not in free},
+            "bounds": {name: (number(name, "low"), number(name, "high")) for name in free},
+            "per_region": [name for name in free if form["mode"][name] == "regional"],
+            **{name: form[name] for name in ("model", "fish", "iterations", "seed")},
+        }
+    )
+
+
+@cache
+def _synthetic() -> Dataset:
+    return simulate().reports

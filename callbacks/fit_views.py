@@ -1,0 +1,68 @@
+"""The callbacks behind the views that Overview and Estimate share."""
+
+import hashlib
+
+from dash import Input, Output, callback, ctx
+
+from callbacks.common import ending, progress
+from layouts.components import Node, hint, notice, table
+from layouts.fit_views import ALL_STATES, STATE_CHOICES
+from layouts.ids import Rival
+from seird_core.datasets.bundled import BUNDLED
+from seird_core.datasets.dataset import COMPARTMENTS
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.inference.results import Fit
+from seird_core.inference.settings import FitSettings
+from seird_core.models.catalog import MODELS
+from seird_core.plots import fit_charts, fit_tables
+from seird_core.plots.figures import Figure
+from seird_core.runs.schema import DONE, UNFINISHED
+from seird_core.runs.workspace import workspace
+
+
+def region_charts(fit: Fit, region: str, quantity: str) -> list[Figure]:
+    """Cases, deaths, R_t and the hidden states."""
+    quantities = (
+        [quantity] if quantity in STATE_CHOICES and quantity != ALL_STATES else COMPARTMENTS
+    )
+    return [
+        fit_charts.reports_chart(fit, region, "cases"),
+        fit_charts.reports_chart(fit, region, "deaths"),
+        fit_charts.reproduction_chart(fit, region),
+        fit_charts.states_chart(fit, region, quantities),
+    ]
+
+
+@callback(
+    Output(Rival.BODY, "children"),
+    Output(Rival.POLL, "disabled"),
+    Output(Rival.START, "display"),
+    Input(Rival.FIT, "data"),
+    Input(Rival.START, "n_clicks"),
+    Input(Rival.POLL, "n_intervals"),
+)
+def compare_models(reference: str, *_: int) -> tuple[Node, bool, str]:
+    work = workspace()
+    fit = work.fit(reference)
+    other = next(name for name in MODELS if name != fit.settings.model)
+    own_id = hashlib.sha256(f"{current_visitor()}{reference}".encode()).hexdigest()[:32]
+    rival = work.run_id(reference, other) if reference in BUNDLED else own_id
+    if ctx.triggered_id == Rival.START:
+        work.jobs.submit(
+            current_visitor(),
+            f"{fit.data.name}, {other}",
+            fit.data,
+            FitSettings(model=other),
+            rival,
+        )
+    try:
+        status = work.watch(rival)
+    except InputError:
+        return hint(f"The {other} model has not been fitted to these data."), True, "block"
+    if status.state in UNFINISHED:
+        return progress(status), False, "none"
+    if status.state != DONE:
+        return notice(ending(status), "error"), True, "none"
+    fits = {fit.settings.model.capitalize(): fit, other.capitalize(): work.fit(rival)}
+    return table(fit_tables.scores_table(fits), "The two models' scores"), True, "none"

@@ -1,0 +1,136 @@
+"""Forecast."""
+
+from functools import lru_cache
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, no_update
+
+from callbacks import common
+from layouts import forecast as layout
+from layouts.addresses import Query, map_address
+from layouts.components import Node, notice, table
+from layouts.ids import Forecast
+from seird_core.datasets.plain_table import to_csv
+from seird_core.errors import InputError
+from seird_core.formats import validated
+from seird_core.hosting.access import current_visitor
+from seird_core.inference.results import TARGETS
+from seird_core.plots import forecast_charts, maps
+from seird_core.projection.backtests import BacktestSettings
+from seird_core.projection.forecasts import forecast
+from seird_core.runs.schema import DONE, UNFINISHED
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_FIT, _REGION = State(Forecast.FIT, "value"), Input(Forecast.REGION, "value")
+_WHEN = Input(Forecast.ORIGIN, "value"), Input(Forecast.WEEKS, "value")
+_forecast = lru_cache(maxsize=4)(forecast)
+
+common.reopen_on(Forecast.FIT)
+common.remember(
+    *_WHEN,
+    _REGION,
+    Input(Forecast.TARGET, "value"),
+    Input(Forecast.MAP.position, "value"),
+    Input(Forecast.BACKTEST, "data"),
+)
+common.animate(Forecast.MAP, Forecast.REGION)
+common.pick_on_click(Forecast.MAP, Forecast.REGION)
+
+
+def open_page(query: Query) -> Node:
+    reference = query.text("fit", FIRST_FIT)
+    return layout.page(
+        reference, common.finished_fit(reference), common.choices("fit", reference), query
+    )
+
+
+@callback(
+    Output(Forecast.TITLE, "children"),
+    Output(Forecast.CASES, "figure"),
+    Output(Forecast.DEATHS, "figure"),
+    Output(Forecast.TABLE, "children"),
+    Output(Forecast.MAP.frames, "data"),
+    *_WHEN,
+    _REGION,
+    Input(Forecast.TARGET, "value"),
+    _FIT,
+)
+def show_forecast(origin: str, weeks: str, region: str, target: str, reference: str) -> list[Any]:
+    fit = workspace().fit(reference)
+    data, result = fit.data, _forecast(fit, int(weeks), origin=origin)
+    region = common.known_region(data, region)
+    return [
+        f"{data.label(region)}: the weeks ahead",
+        *(forecast_charts.fan_chart(result, data, region, each) for each in TARGETS),
+        table(forecast_charts.forecast_table(result, region), "Forecast by week"),
+        maps.animation(
+            data, forecast_charts.growth_measure(result, data, target), map_address(reference)
+        ),
+    ]
+
+
+@callback(
+    Output(Forecast.DOWNLOAD, "data"),
+    Input(Forecast.HUBVERSE, "n_clicks"),
+    State(Forecast.ORIGIN, "value"),
+    State(Forecast.WEEKS, "value"),
+    _FIT,
+    prevent_initial_call=True,
+)
+def download(_: int, origin: str, weeks: str, reference: str) -> Any:
+    result = _forecast(workspace().fit(reference), int(weeks), origin=origin)
+    return dcc.send_string(to_csv(result.to_hubverse()), f"forecast-{result.origin}.csv")
+
+
+@callback(
+    Output(Forecast.BACKTEST, "data"),
+    Output(Forecast.MESSAGE, "children"),
+    Input(Forecast.START, "n_clicks"),
+    State(Forecast.EVERY, "value"),
+    State(Forecast.WEEKS, "value"),
+    _FIT,
+    prevent_initial_call=True,
+)
+def start_backtest(_: int, every: str, weeks: str, reference: str) -> tuple[Any, Node]:
+    fit = workspace().fit(reference)
+    try:
+        settings = validated(
+            BacktestSettings, {"fit": fit.settings, "weeks": weeks, "every": every}
+        )
+        return workspace().jobs.submit(
+            current_visitor(), f"{fit.data.name}, {fit.settings.model}", fit.data, settings
+        ), None
+    except InputError as error:
+        return no_update, notice(str(error), "error")
+
+
+@callback(
+    Input(Forecast.CANCEL, "n_clicks"), State(Forecast.BACKTEST, "data"), prevent_initial_call=True
+)
+def cancel_backtest(_: int, run: str) -> None:
+    workspace().jobs.cancel(current_visitor(), run)
+
+
+@callback(
+    Output(Forecast.STATUS, "children"),
+    Output(Forecast.SCORES, "children"),
+    Output(Forecast.POLL, "disabled"),
+    Output(Forecast.CANCEL, "disabled"),
+    Input(Forecast.BACKTEST, "data"),
+    Input(Forecast.POLL, "n_intervals"),
+)
+def watch_backtest(run: str | None, _: int) -> tuple[Node, Node, bool, bool]:
+    if not run:
+        return None, None, True, True
+    work = workspace()
+    status = work.watch(run)
+    if status.state in UNFINISHED:
+        return common.progress(status), None, False, False
+    if status.state != DONE:
+        return notice(common.ending(status), "error" if status.error else ""), None, True, True
+    return (
+        None,
+        layout.scores(run, work.store.item(run, "backtest").name, work.backtest(run)),
+        True,
+        True,
+    )

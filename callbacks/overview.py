@@ -1,0 +1,72 @@
+"""Overview."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, no_update
+
+from callbacks import common
+from callbacks.fit_views import region_charts
+from layouts import overview
+from layouts.addresses import Query, map_address
+from layouts.components import Node, headline_cards
+from layouts.ids import Overview
+from seird_core.plots import fit_charts, fit_tables, maps
+from seird_core.plots.wording import day
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_FIT, _REGION = State(Overview.FIT, "value"), Input(Overview.REGION, "value")
+_TIME = Input(Overview.MAP.position, "value")
+
+common.reopen_on(Overview.FIT)
+common.remember(_REGION, _TIME, Input(Overview.MEASURE, "value"), Input(Overview.QUANTITY, "value"))
+common.animate(Overview.MAP, Overview.REGION)
+common.pick_on_click(Overview.MAP, Overview.REGION)
+
+
+def open_page(query: Query) -> Node:
+    reference = query.text("fit", FIRST_FIT)
+    return overview.page(
+        reference, common.finished_fit(reference), common.choices("fit", reference), query
+    )
+
+
+@callback(Output(Overview.MAP.frames, "data"), Input(Overview.MEASURE, "value"), _FIT)
+def show_map(measure: str, reference: str) -> dict[str, Any]:
+    fit = workspace().fit(reference)
+    return maps.animation(fit.data, fit_charts.map_measure(fit, measure), map_address(reference))
+
+
+@callback(
+    Output(Overview.TITLE, "children"),
+    *(
+        Output(chart, "figure")
+        for chart in (Overview.CASES, Overview.DEATHS, Overview.RT, Overview.STATES)
+    ),
+    _REGION,
+    Input(Overview.QUANTITY, "value"),
+    _FIT,
+)
+def show_region(region: str, quantity: str, reference: str) -> list[Any]:
+    fit = workspace().fit(reference)
+    region = common.known_region(fit.data, region)
+    return [
+        f"{fit.data.label(region)}: observed against predicted",
+        *region_charts(fit, region, quantity),
+    ]
+
+
+@callback(
+    Output(Overview.HEADLINES, "children"),
+    Output(Overview.WHEN, "children"),
+    Output(Overview.TABLE, "rowData"),
+    _REGION,
+    _TIME,
+    Input(Overview.MAP.timer, "disabled"),
+    _FIT,
+)
+def show_figures(region: str, step: int, is_stopped: bool, reference: str) -> tuple[Node, str, Any]:
+    fit = workspace().fit(reference)
+    region, step = common.known_region(fit.data, region), min(step, len(fit.data.dates) - 1)
+    when = f"Figures for {fit.data.label(region).replace('All', 'all')}, {fit.data.step} ending {day(fit.data.dates[step])}."
+    rows = fit_tables.regions_table(fit, step).to_dict("records") if is_stopped else no_update
+    return headline_cards(fit_tables.headlines(fit, region, step)), when, rows

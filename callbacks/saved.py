@@ -1,0 +1,47 @@
+"""Saved work."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, callback, ctx, no_update
+
+from callbacks import common
+from layouts import ids, saved
+from layouts.addresses import Query
+from layouts.components import Node, notice
+from layouts.ids import Saved
+from seird_core.hosting.access import current_visitor
+from seird_core.runs.store import Item
+from seird_core.runs.workspace import workspace
+
+
+def _items() -> list[Item]:
+    return workspace().store.items_of(current_visitor(), *saved.KINDS)
+
+
+def open_page(_: Query) -> Node:
+    return saved.page(_items())
+
+
+@callback(
+    Output(Saved.MESSAGE, "children"),
+    Input(ids.part(ids.ITEM, ALL, "name"), "value"),
+    prevent_initial_call=True,
+)
+def rename(_: Any) -> Node:
+    typed = common.by_name(ctx.inputs_list[0])
+    changed = [item for item in _items() if typed.get(item.id, item.name) != item.name]
+    for item in changed:
+        workspace().store.rename(current_visitor(), item.id, typed[item.id])
+    return notice("Renamed.") if changed else no_update
+
+
+@callback(
+    Output(Saved.LIST, "children"),
+    Input(ids.part(ids.ITEM, ALL, "delete"), "n_clicks"),
+    prevent_initial_call=True,
+)
+def delete(_: Any) -> Node:
+    if not (trigger := common.clicked()):
+        return no_update
+    workspace().store.delete(current_visitor(), trigger["name"])
+    return saved.lists(_items())

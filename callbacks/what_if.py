@@ -1,0 +1,197 @@
+"""What if: open a plan, edit it, and show its results live."""
+
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, no_update, set_props
+
+from callbacks import common, what_if_sharing  # noqa: F401 (it registers its callbacks)
+from callbacks import what_if_form as form
+from layouts import ids, what_if
+from layouts.addresses import Query, map_address
+from layouts.components import Node, notes, notice, table
+from layouts.controls import options
+from layouts.ids import Shell, WhatIf
+from layouts.scenario_editor import editor
+from seird_core.errors import InputError
+from seird_core.formats import validated
+from seird_core.plots import maps, scenario_charts, scenario_tables
+from seird_core.projection.scenarios.comparison import Comparison, compare
+from seird_core.projection.scenarios.plans import (
+    MOST_SCENARIOS,
+    Plan,
+    plan_from_json,
+    plan_from_link,
+    plan_to_link,
+)
+from seird_core.projection.scenarios.presets import make_preset
+from seird_core.projection.scenarios.setting import Setting
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_VIEW = [Input(id, "value") for id in (WhatIf.OUTCOME, WhatIf.REGION, WhatIf.VIEW)]
+_CHECKED = ("start", "weeks", "runs", "seed", "capacity")
+
+common.reopen_on(WhatIf.SOURCE)
+common.remember(Input(WhatIf.LINK, "data"), *_VIEW[:2], Input(WhatIf.MAP.position, "value"))
+common.animate(WhatIf.MAP, WhatIf.REGION)
+
+
+def open_page(query: Query) -> Node:
+    """A link that cannot be opened leaves the visitor's draft in place, with the reason."""
+    problem = ""
+    try:
+        setting = _asked_for(query) or _draft(query)
+    except InputError as error:
+        setting, problem = _draft(query), f"{error} Your last work is shown instead."
+    source = form.source_of(setting.plan)
+    is_outbreak, reference = bool(setting.plan.outbreak), source.removeprefix(form.OUTBREAK)
+    places = common.choices("dataset", reference if is_outbreak else FIRST_FIT) | {
+        FIRST_FIT: "Texas"
+    }
+    sources = {
+        f"{form.OUTBREAK}{id}": f"New outbreak in {name}"
+        for id, name in places.items()
+        if id != "texas" or id == reference
+    }
+    sources |= {
+        id: f"Fit: {name}"
+        for id, name in common.choices("fit", FIRST_FIT if is_outbreak else reference).items()
+    }
+    return what_if.page(setting.plan, setting.place, setting.start, source, sources, query, problem)
+
+
+def _asked_for(query: Query) -> Setting | None:
+    if query.text("link"):
+        return form.setting_of(plan_from_link(query.text("link")))
+    if query.text("saved"):
+        return form.setting_of(
+            plan_from_json(workspace().store.content(query.text("saved"), "scenario"))
+        )
+    if not query.text("source"):
+        return None
+    plan = form.fresh_plan(query.text("source"))
+    with suppress(InputError):  # between two fits, the scenarios come along if they can
+        draft = plan_from_link(query.text("draft"))
+        if not plan.outbreak and not draft.outbreak:
+            return form.setting_of(draft.model_copy(update={"fit": plan.fit}))
+    return form.setting_of(plan)
+
+
+def _draft(query: Query) -> Setting:
+    try:
+        return form.setting_of(plan_from_link(query.text("draft")))
+    except InputError:
+        return form.setting_of(form.fresh_plan(f"{form.OUTBREAK}{FIRST_FIT}"))
+
+
+@callback(
+    Output(ids.part(ids.AMOUNT, ALL, "error"), "children"),
+    Output(WhatIf.MESSAGE, "children"),
+    *(Output(form.PLAIN[name], "error") for name in _CHECKED),
+    Output(WhatIf.CURVES, "figure"),
+    Output(WhatIf.MAP.frames, "data"),
+    Output(WhatIf.TABLE, "children"),
+    Output(WhatIf.ASSUMPTIONS, "children"),
+    Output(WhatIf.VIEW, "data"),
+    Output(WhatIf.SUBJECT, "data"),
+    Output(WhatIf.LINK, "data"),
+    State(WhatIf.SOURCE, "value"),
+    *(Input(id, "value") for id in form.CONTROLS[1:]),
+    *_VIEW,
+)
+def simulate(*values: Any) -> list[Any]:
+    try:
+        plan = validated(Plan, form.read_values([*ctx.states_list, *ctx.inputs_list]))
+        results, error = _results(compare(form.setting_of(plan)), *values[-3:]), None
+        set_props(Shell.DRAFT, {"data": results[-1]})
+    except InputError as caught:
+        results, error = [no_update] * 7, caught
+    is_own = error and not str(error).startswith("scenarios")
+    beside = [str(error) if error and is_own and error.field == name else None for name in _CHECKED]
+    message = error and notice(f"{error} The last valid result is shown.", "error")
+    return [common.errors_beside(ctx.outputs_list[0], error), message, *beside, *results]
+
+
+def _results(comparison: Comparison, outcome: str, region: str, view: str) -> list[Any]:
+    setting, names = comparison.setting, list(comparison.runs)
+    region = common.known_region(setting.place, region)
+    subjects = {str(index): scenario_charts.display_name(name) for index, name in enumerate(names)}
+    views = subjects | {
+        f"-{index}": f"Averted: {name}" for index, name in enumerate(names) if index
+    }
+    index = int(view) if view in views else 0
+    measure = (scenario_charts.averted_measure if index < 0 else scenario_charts.spread_measure)(
+        comparison, names[abs(index)], outcome
+    )
+    return [
+        scenario_charts.curves_chart(comparison, outcome, region),
+        maps.animation(
+            setting.place,
+            measure,
+            map_address(form.source_of(setting.plan).removeprefix(form.OUTBREAK)),
+        ),
+        table(scenario_tables.comparison_table(comparison, region), "Scenarios compared"),
+        notes(scenario_tables.assumptions(setting)),
+        options(views),
+        options(subjects),
+        plan_to_link(setting.plan),
+    ]
+
+
+@callback(
+    Input(WhatIf.MAP.graph, "clickData"), State(WhatIf.SOURCE, "value"), prevent_initial_call=True
+)
+def pick_region(click: dict[str, Any], source: str) -> None:
+    control = WhatIf.ORIGIN if source.startswith(form.OUTBREAK) else WhatIf.REGION
+    set_props(control, {"value": click["points"][0]["customdata"]})
+
+
+@callback(
+    Output(WhatIf.EDITOR, "children"),
+    Output(WhatIf.PRESET, "value"),
+    Output(WhatIf.PRESET, "error"),
+    Input(WhatIf.PRESET, "value"),
+    Input(ids.part(ids.EDITOR, ALL, "add"), "value"),
+    Input(ids.part(ids.EDITOR, ALL, "remove"), "n_clicks"),
+    *(State(id, "value") for id in form.CONTROLS),
+    prevent_initial_call=True,
+)
+def edit(*_: Any) -> tuple[Node, None, str | None]:
+    """Add or remove a scenario or an intervention, keeping what is typed in the others."""
+    if not (trigger := common.clicked()):
+        return no_update, no_update, no_update
+    try:
+        values = form.read_values(ctx.states_list)
+        setting = form.setting_of(validated(Plan, values | {"scenarios": []}))
+        _apply(values["scenarios"], trigger, ctx.triggered[0]["value"], setting)
+        return editor(validated(Plan, values).scenarios, setting.place), None, None
+    except InputError as error:
+        return no_update, None, str(error)
+
+
+def _apply(scenarios: list[Any], trigger: Any, choice: str, setting: Setting) -> None:
+    if trigger == WhatIf.PRESET:
+        if len(scenarios) == MOST_SCENARIOS:
+            raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove one first.")
+        preset = make_preset(
+            choice,
+            setting.place,
+            setting.start,
+            setting.plan.outbreak and setting.plan.outbreak.origin,
+        )
+        taken = {each["name"] for each in scenarios}
+        name = next(
+            n for n in (preset.name, *(f"{preset.name} {i}" for i in range(2, 6))) if n not in taken
+        )
+        scenarios.append(preset.model_dump() | {"name": name})
+        return
+    scenario, *inner = map(int, trigger["name"].split("/"))
+    if trigger["part"] == "add":
+        scenarios[scenario]["interventions"].append(
+            {"kind": choice, "start": setting.start + timedelta(8)}
+        )
+    elif inner:
+        del scenarios[scenario]["interventions"][inner[0]]
+    else:
+        del scenarios[scenario]

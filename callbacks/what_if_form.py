@@ -1,0 +1,98 @@
+"""The What if page's controls, read as a plan, and a plan's setting."""
+
+from collections import defaultdict
+from typing import Any
+
+from dash import ALL
+
+from callbacks.common import by_name, finished_fit
+from layouts import ids
+from layouts.ids import WhatIf
+from seird_core.datasets.selection import find_regions
+from seird_core.formats import validated
+from seird_core.models import published
+from seird_core.projection.scenarios.plans import Hospital, Outbreak, Plan
+from seird_core.projection.scenarios.setting import Setting, prepare_setting
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+OUTBREAK = "new:"  # a source is a fit's reference, or this and a data set's
+PLAIN = {
+    "source": WhatIf.SOURCE, "origin": WhatIf.ORIGIN, "start": WhatIf.START, "weeks": WhatIf.WEEKS,
+    "runs": WhatIf.RUNS, "seed": WhatIf.SEED, "capacity": WhatIf.CAPACITY,
+}  # fmt: skip
+FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(ids.AMOUNT, ALL, "number")
+CONTROLS = [*PLAIN.values(), FIELDS, AMOUNTS]
+_OUTBREAK_WEEKS = 29  # the paper's 200 days
+
+
+def fresh_plan(source: str) -> Plan:
+    if source.startswith(OUTBREAK):
+        return validated(
+            Plan, {"outbreak": {"place": source.removeprefix(OUTBREAK)}, "weeks": _OUTBREAK_WEEKS}
+        )
+    return validated(Plan, {"fit": source})
+
+
+def source_of(plan: Plan) -> str:
+    return f"{OUTBREAK}{plan.outbreak.place}" if plan.outbreak else plan.fit or FIRST_FIT
+
+
+def setting_of(plan: Plan) -> Setting:
+    source = (
+        workspace().dataset(plan.outbreak.place) if plan.outbreak else finished_fit(source_of(plan))
+    )
+    setting = prepare_setting(plan, source)
+    for scenario in plan.scenarios:
+        for intervention in scenario.interventions:
+            find_regions(setting.place, intervention.regions)
+    return setting
+
+
+def read_values(groups: list[Any]) -> dict[str, Any]:
+    """The plan's JSON, not yet checked, from Dash's list of the values of `CONTROLS`."""
+    *plain, fields, amounts = groups[: len(CONTROLS)]
+    form = {
+        name: _blank_as_none(each.get("value")) for name, each in zip(PLAIN, plain, strict=True)
+    }
+    numbers = by_name(amounts)
+    shares = {
+        path: value / 100 if isinstance(value, int | float) else value
+        for path, value in numbers.items()
+        if "/" in path
+    }
+    values = {name: form[name] for name in ("weeks", "runs", "seed")}
+    values["hospital"] = {name: numbers.get(name, form.get(name)) for name in Hospital.model_fields}
+    values["scenarios"] = _nest(by_name(fields) | shares)
+    if not form["source"].startswith(OUTBREAK):
+        return values | {"fit": form["source"], "start": form["start"]}
+    rates = {name: value for name, value in numbers.items() if name in published.MODEL.names}
+    outbreak = validated(
+        Outbreak,
+        {
+            "place": form["source"].removeprefix(OUTBREAK),
+            "origin": form["origin"],
+            "parameters": rates,
+        },
+    )
+    return values | {"outbreak": outbreak}
+
+
+def _nest(fields: dict[str, Any]) -> list[dict[str, Any]]:
+    names, interventions = {}, defaultdict[str, Any](lambda: defaultdict(dict))
+    for path, value in fields.items():
+        scenario, *inner, name = path.split("/")
+        if inner:
+            interventions[scenario][int(inner[0])][name] = _blank_as_none(value)
+        else:
+            names[scenario] = value.strip()
+    return [
+        {
+            "name": names[index],
+            "interventions": [each for _, each in sorted(interventions[index].items())],
+        }
+        for index in sorted(names)
+    ]
+
+
+def _blank_as_none(value: Any) -> Any:
+    return None if value in ("", []) else value

@@ -1,0 +1,133 @@
+"""What if: the slower questions, and keeping and sharing a plan."""
+
+import base64
+from contextlib import suppress
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, dcc, no_update, set_props
+
+from callbacks import what_if_form as form
+from callbacks.common import NotReadyError
+from layouts.addresses import address
+from layouts.components import Node, link, notice
+from layouts.ids import Shell, WhatIf
+from seird_core.datasets.dates import parse_day
+from seird_core.datasets.plain_table import to_csv
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.plots import scenario_charts
+from seird_core.plots.figures import Figure
+from seird_core.plots.scenario_report import scenario_report
+from seird_core.plots.wording import day
+from seird_core.projection.scenarios import questions
+from seird_core.projection.scenarios.comparison import compare
+from seird_core.projection.scenarios.plans import (
+    plan_from_json,
+    plan_from_link,
+    plan_to_json,
+    plan_to_link,
+)
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_LINK = State(WhatIf.LINK, "data")
+
+
+@callback(
+    Output(WhatIf.EFFORT, "children"),
+    Input(WhatIf.FIND_EFFORT, "n_clicks"),
+    State(WhatIf.EFFORT_START, "value"),
+    State(WhatIf.PROBABILITY, "value"),
+    _LINK,
+    running=[(Output(WhatIf.FIND_EFFORT, "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def find_effort(_: int, start: str, percent: float | str, packed: str) -> Node:
+    try:
+        setting = form.setting_of(plan_from_link(packed))
+        effort = questions.least_cut(
+            setting, parse_day(start, "The start"), float(percent or 0) / 100
+        )
+    except InputError as error:
+        return notice(str(error), "error")
+    beds = f"{setting.plan.hospital.capacity:,.0f} beds in {effort.chance:.0%} of runs"
+    if effort.reduction is None:
+        return notice(
+            f"Too late: even a full stop from {day(start)} stays within {beds}. Start earlier.",
+            "caution",
+        )
+    action = (
+        f"A cut of {effort.reduction:.0%} from {day(start)}"
+        if effort.reduction
+        else "No cut is needed: the baseline"
+    )
+    return notice(f"{action} stays within {beds}.")
+
+
+@callback(
+    Output(WhatIf.SENSITIVITY, "figure"),
+    Input(WhatIf.FIND_SENSITIVITY, "n_clicks"),
+    State(WhatIf.SUBJECT, "value"),
+    State(WhatIf.RESULT, "value"),
+    _LINK,
+    running=[(Output(WhatIf.FIND_SENSITIVITY, "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def find_sensitivity(_: int, subject: str, outcome: str, packed: str) -> Figure:
+    plan = plan_from_link(packed)
+    interventions = {str(index): each.interventions for index, each in enumerate(plan.scenarios, 1)}
+    table = questions.sensitivity(form.setting_of(plan), interventions.get(subject, ()), outcome)
+    return scenario_charts.sensitivity_chart(table, outcome)
+
+
+@callback(
+    Output(WhatIf.DOWNLOAD, "data"),
+    *(Input(id, "n_clicks") for id in (WhatIf.FILE, WhatIf.CSV, WhatIf.REPORT)),
+    _LINK,
+    prevent_initial_call=True,
+)
+def download(*values: Any) -> Any:
+    plan = plan_from_link(values[-1])
+    if ctx.triggered_id == WhatIf.FILE:
+        return dcc.send_string(plan_to_json(plan), "scenario.json")
+    comparison = compare(form.setting_of(plan))
+    if ctx.triggered_id == WhatIf.CSV:
+        return dcc.send_string(to_csv(comparison.curves(), digits=8), "scenarios.csv")
+    return dcc.send_string(scenario_report(comparison), "scenario-report.html")
+
+
+@callback(
+    Output(WhatIf.KEPT, "children"),
+    Input(WhatIf.SAVE, "n_clicks"),
+    _LINK,
+    prevent_initial_call=True,
+)
+def save(_: int, packed: str) -> Node:
+    plan = plan_from_link(packed)
+    name = ", ".join(scenario.name for scenario in plan.scenarios) or "Baseline"
+    workspace().store.save(current_visitor(), "scenario", name, plan_to_json(plan).encode())
+    return notice([f"Saved as “{name}”. See ", link("your saved work", address("/saved")), "."])
+
+
+@callback(
+    Output(WhatIf.KEPT, "children", allow_duplicate=True),
+    Output(WhatIf.LOAD, "contents"),
+    Input(WhatIf.LOAD, "contents"),
+    State(WhatIf.SOURCE, "value"),
+    prevent_initial_call=True,
+)
+def load(contents: str | None, source: str) -> tuple[Node, None]:
+    """A file that names no fit applies to the one on the page."""
+    if contents is None:
+        return no_update, None
+    try:
+        plan = plan_from_json(base64.b64decode(contents.partition(",")[2]))
+        if not plan.outbreak and not plan.fit:
+            plan = plan.model_copy(
+                update={"fit": FIRST_FIT if source.startswith(form.OUTBREAK) else source}
+            )
+        with suppress(NotReadyError):
+            form.setting_of(plan)
+    except InputError as error:
+        return notice(f"{error} Your work is unchanged.", "error"), None
+    set_props(Shell.GOTO, {"data": address("/what-if", link=plan_to_link(plan))})
+    return None, None

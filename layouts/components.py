@@ -1,0 +1,155 @@
+"""Cards, notices, tables and charts: the pieces that every page is made of."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import dcc, html
+
+from layouts import ids
+from seird_core.plots.figures import Figure, empty
+from seird_core.plots.fit_tables import Headline
+
+Node: TypeAlias = Any  # a component, text, None, or a list of those
+_GRAPH: Any = {"displayModeBar": False, "scrollZoom": False, "responsive": True}
+
+
+def attributes(**named: str) -> Any:
+    """aria_label as aria-label, and so on."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def icon(name: str) -> Node:
+    return html.Span(className=f"icon icon-{name}", **attributes(aria_hidden="true"))
+
+
+def stack(*children: Node, **props: Any) -> Node:
+    return html.Div(list(children), className="stack", **props)
+
+
+def row(*children: Node, kind: str = "") -> Node:
+    return html.Div(list(children), className=f"row {kind}")
+
+
+def columns(*children: Node, kind: str = "") -> Node:
+    return html.Div(list(children), className=f"columns {kind}")
+
+
+def with_sidebar(sidebar: Sequence[Node], *main: Node) -> Node:
+    side = html.Section(
+        list(sidebar), className="card stack sidebar", **attributes(aria_label="Settings")
+    )
+    return html.Div([side, stack(*main)], className="with-sidebar")
+
+
+def hint(text: Node = None, **props: Any) -> Node:
+    return html.P(text, className="help", **props)
+
+
+def page_head(title: str, subtitle: Node, *tools: Node) -> Node:
+    return html.Div(
+        [html.Div([html.H1(title), hint(subtitle)]), row(*tools)], className="page-head"
+    )
+
+
+def card(title: Node, *children: Node, help: Node = None, tools: Sequence[Node] = ()) -> Node:
+    head = html.Div(
+        [html.Div([html.H2(title), help and hint(help)]), row(*tools)], className="card-head"
+    )
+    return html.Section([head, *children], className="card")
+
+
+def folded(title: str, *children: Node) -> Node:
+    item = dmc.AccordionItem(
+        [dmc.AccordionControl(title), dmc.AccordionPanel(stack(*children))], value="only"
+    )
+    return dmc.Accordion(item, mt=-8)
+
+
+def notice(text: Node, kind: str = "") -> Node:
+    """`kind` is "error", "caution" or nothing."""
+    return html.Div(text, className=f"notice {kind}", role="alert" if kind == "error" else "status")
+
+
+def notes(lines: Iterable[str]) -> Node:
+    return html.Ul([html.Li(line) for line in lines], className="notes")
+
+
+def link(text: Node, href: str, **props: Any) -> Node:
+    """To another page, without reloading the dashboard."""
+    return html.A(text, href=href, **props, **attributes(data_page=""))
+
+
+def download_link(text: str, href: str) -> Node:
+    return html.A([icon("download"), text], href=href, className="tool")
+
+
+def copy_link(href: str = "") -> Node:
+    """Copies `href`, or else the address bar."""
+    return html.Button(
+        [icon("link"), html.Span("Copy link")], className="tool", **attributes(data_copy=href)
+    )
+
+
+def tool(name: str, label: str, id: Any, show_label: bool = True) -> Node:
+    children = [icon(name), label if show_label else None]
+    return html.Button(
+        children, id=id, className="tool", title=label, **attributes(aria_label=label)
+    )
+
+
+def table(rows: pd.DataFrame, label: str) -> Node:
+    head = html.Thead(html.Tr([html.Th(name) for name in rows.columns]))
+    body = html.Tbody(
+        [html.Tr([html.Td(cell) for cell in cells]) for cells in rows.to_numpy(object)]
+    )
+    region = attributes(aria_label=label, role="group")
+    return html.Div(
+        html.Table([head, body], className="plain"), className="scroll", tabIndex=0, **region
+    )
+
+
+def headline_cards(headlines: Iterable[Headline]) -> Node:
+    return [
+        html.Div([hint(each.label), html.Strong(each.value), hint(each.detail)], className="card")
+        for each in headlines
+    ]
+
+
+def chart(id: str, label: str, height: int = 250, figure: Figure | None = None) -> Node:
+    """With a button that downloads its numbers."""
+    graph = dcc.Graph(id, figure=figure or empty(), config=_GRAPH, style={"height": height})
+    about = attributes(data_csv=id, aria_label=f"Download as CSV: {label}")
+    button = html.Button(icon("download"), className="tool", title="Download as CSV", **about)
+    return html.Div(
+        [html.Div(graph, role="img", **attributes(aria_label=label)), button], className="chart"
+    )
+
+
+def animated_map(parts: ids.Map, frames: int, position: int, height: int) -> Node:
+    play = html.Button(
+        icon("play"),
+        id=parts.play,
+        className="tool play",
+        **attributes(aria_label="Play", aria_pressed="false"),
+    )
+    slider = dmc.Slider(
+        id=parts.position,
+        min=0,
+        max=max(frames - 1, 1),
+        value=position,
+        label=None,
+        thumbLabel="Date shown on the map",
+        updatemode="drag",
+        size="sm",
+        flex=1,
+    )
+    return html.Div(
+        [
+            chart(parts.graph, "Map of the regions", height),
+            html.Div([play, slider, hint(id=parts.caption)], className="timeline"),
+            dcc.Store(parts.frames),
+            dcc.Interval(parts.timer, interval=min(max(6000 // frames, 90), 600), disabled=True),
+        ]
+    )

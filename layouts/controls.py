@@ -1,0 +1,156 @@
+"""Labelled controls, each with one line of help."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from layouts import ids
+from layouts.components import Node, attributes, hint, row
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.models.parameters import Parameter
+
+_POSITIONS = 200
+_FIELD: dict[str, Any] = {
+    "size": "xs",
+    "inputWrapperOrder": ["label", "input", "error", "description"],
+}
+
+
+def options(choices: Mapping[str, str]) -> Any:
+    return [{"value": value, "label": label} for value, label in choices.items()]
+
+
+def region_choices(data: Dataset, total: bool = True) -> dict[str, str]:
+    return ({TOTAL: data.label(TOTAL)} if total else {}) | dict(
+        zip(data.regions, data.labels, strict=True)
+    )
+
+
+def select(
+    id: Any,
+    label: str,
+    choices: Mapping[str, str],
+    value: str | None,
+    help: str | None = None,
+    **props: Any,
+) -> Node:
+    """Without `help` it is a compact one for a heading, labelled for screen readers and on hover."""
+    text = (
+        {"label": label, "description": help}
+        if help is not None
+        else attributes(aria_label=label) | {"inputProps": {"title": label}}
+    )
+    props = {
+        "allowDeselect": False,
+        "searchable": len(choices) > 25,
+        "comboboxProps": {"width": "max-content", "position": "bottom-start"},
+    } | props
+    return dmc.Select(id=id, data=options(choices), value=value, **_FIELD, **text, **props)
+
+
+def several(
+    id: Any, label: str, choices: Mapping[str, str], value: list[str], help: str, **props: Any
+) -> Node:
+    return dmc.MultiSelect(
+        id=id,
+        label=label,
+        description=help,
+        data=options(choices),
+        value=value,
+        searchable=True,
+        **_FIELD,
+        **props,
+    )
+
+
+def number_box(id: Any, label: str, value: float | None, help: str = "", **props: Any) -> Node:
+    return dmc.NumberInput(
+        id=id,
+        label=label,
+        description=help,
+        value="" if value is None else value,
+        hideControls=True,
+        debounce=350,
+        **_FIELD,
+        **props,
+    )
+
+
+def text_box(id: Any, label: str, value: str, help: str = "", **props: Any) -> Node:
+    return dmc.TextInput(
+        id=id, label=label, description=help, value=value, debounce=350, **_FIELD, **props
+    )
+
+
+def date_box(id: Any, label: str, value: object, help: str = "") -> Node:
+    """The browser's own, which suits every keyboard, phone and locale."""
+    return text_box(id, label, str(value or ""), help, inputProps={"type": "date"})
+
+
+def button(label: str, id: Any, primary: bool = False, **props: Any) -> Node:
+    return dmc.Button(label, id=id, size="xs", variant="filled" if primary else "default", **props)
+
+
+def amount(
+    name: str,
+    title: str,
+    help: str,
+    value: float,
+    bounds: tuple[float, float],
+    log: bool = False,
+    *more: Node,
+) -> Node:
+    """A slider for feel and a box for an exact value. Callbacks read the box."""
+    low, high = bounds
+    scale = math.log if log else float
+    position = (scale(min(max(value, low), high)) - scale(low)) / (scale(high) - scale(low))
+    box = dmc.NumberInput(
+        id=ids.part(ids.AMOUNT, name, "number"),
+        value=value,
+        hideControls=True,
+        debounce=350,
+        size="xs",
+        w=78,
+        flex="none",
+        **attributes(aria_label=title),
+    )
+    slider = dmc.Slider(
+        id=ids.part(ids.AMOUNT, name, "slider"),
+        min=0,
+        max=_POSITIONS,
+        value=round(position * _POSITIONS),
+        label=None,
+        thumbLabel=title,
+        updatemode="drag",
+        size="sm",
+        my=5,
+    )
+    return html.Div(
+        [
+            row(html.Span(title, className="name"), box),
+            slider,
+            hint(help),
+            *more,
+            html.Div(id=ids.part(ids.AMOUNT, name, "error")),
+            dcc.Store(
+                ids.part(ids.AMOUNT, name, "scale"),
+                data={"low": low, "high": high, "log": log, "positions": _POSITIONS},
+            ),
+        ],
+        className="parameter",
+    )
+
+
+def parameter_amount(parameter: Parameter, value: float, *more: Node) -> Node:
+    return amount(
+        parameter.name,
+        parameter.title,
+        parameter.help,
+        value,
+        parameter.bounds,
+        parameter.log_scale,
+        *more,
+    )

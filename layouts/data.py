@@ -1,0 +1,229 @@
+"""Data: upload files, see how they were read, correct that, and save."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+from dash import dcc, html
+
+from layouts import ids
+from layouts.components import (
+    Node,
+    card,
+    chart,
+    columns,
+    folded,
+    headline_cards,
+    hint,
+    icon,
+    notice,
+    page_head,
+    row,
+    stack,
+    table,
+    tool,
+    with_sidebar,
+)
+from layouts.controls import button, number_box, region_choices, select, several, text_box
+from layouts.ids import Data
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.datasets.options import ROLES
+from seird_core.datasets.roles import Layout
+from seird_core.plots.fit_tables import Headline
+from seird_core.plots.wording import day, number
+
+NO_COLUMN = "(none)"
+SLOTS = {
+    "counts": ("Cases, deaths and tests", "CSV, TSV or xlsx, as the publisher gives them."),
+    "population": ("Populations", "If the counts have none. Not needed for Texas."),
+    "boundaries": ("Map", "GeoJSON, GeoPackage or zipped shapefile."),
+    "groups": ("Grouping", "A column of areas, and one named group."),
+    "mobility": ("Mobility", "A square table of people who travel."),
+}
+_ENCODINGS = {"": "Detect", "utf-8": "UTF-8", "cp1252": "Western (1252)", "cp1250": "Central European (1250)", "cp1251": "Cyrillic (1251)", "cp1253": "Greek (1253)", "cp1254": "Turkish (1254)", "mac-roman": "Mac Roman", "cp850": "DOS (850)", "shift-jis": "Japanese (Shift JIS)", "gb18030": "Chinese (GB18030)"}  # fmt: skip
+_MOST_FINDINGS = 300
+
+
+def page(reference: str, upload_mb: int) -> Node:
+    return with_sidebar(
+        [
+            *(_drop(slot) for slot in list(SLOTS)[:3]),
+            folded("Grouping and mobility", *(_drop(slot) for slot in list(SLOTS)[3:])),
+            html.Div(id=Data.FILE_LIST),
+            *_reading_controls(),
+            html.Div(
+                [
+                    text_box(Data.NAME, "Name", "", placeholder="As the first file"),
+                    button("Save and estimate", Data.SAVE, primary=True),
+                ],
+                className="stack actions",
+            ),
+        ],
+        page_head(
+            "Data",
+            f"Any place, as you hold it. Up to {upload_mb} MB at a time; gzip larger files.",
+            tool("download", "Template", Data.TEMPLATE),
+        ),
+        html.Div(id=Data.MESSAGE),
+        html.Div(id=Data.READING),
+        html.Div(id=Data.PREVIEW),
+        html.Div(id=Data.COLUMNS),
+        dcc.Store(Data.FILES, storage_type="session"),
+        dcc.Store(Data.REFERENCE, data=reference),
+        dcc.Store(Data.RECIPE),
+        dcc.Download(Data.DOWNLOAD),
+    )
+
+
+def _drop(slot: str) -> Node:
+    title, help = SLOTS[slot]
+    face = html.Button(
+        [row(icon("upload"), html.Strong(title)), html.Span(help, className="help")],
+        className="drop",
+    )
+    return html.Div(
+        dcc.Upload(face, id=ids.part(Data.UPLOAD, slot, "drop"), multiple=True),
+        id=f"{Data.UPLOAD}-{slot}",
+    )
+
+
+def _reading_controls() -> list[Node]:
+    return [
+        row(
+            select(
+                Data.STEP,
+                "Step",
+                {"week": "Weekly", "day": "Daily"},
+                "week",
+                "Weeks end on Saturday.",
+            ),
+            select(
+                Data.LEVEL,
+                "Level",
+                {"": "Automatic", "region": "Regions", "county": "Counties"},
+                "",
+                "For county files.",
+            ),
+            kind="fields",
+        ),
+        several(
+            Data.EXCLUDE, "Exclude", {}, [], "Treat these weeks as missing.", placeholder="No week"
+        ),
+        folded(
+            "How to read the files",
+            select(
+                Data.DATE_ORDER,
+                "Date order",
+                {"": "Detect, or ask", "dmy": "Day first", "mdy": "Month first"},
+                "",
+                "For dates such as 01/02/2021.",
+            ),
+            select(Data.ENCODING, "Encoding", _ENCODINGS, "", "If accented names look wrong."),
+            text_box(Data.STATE, "State", "", "Of a whole-US file, or all.", placeholder="Texas"),
+            number_box(Data.YEAR, "Year", None, "Of the first date, if dates have none."),
+        ),
+    ]
+
+
+def file_list(files: Sequence[Mapping[str, str]]) -> Node:
+    return [
+        html.Div(
+            [
+                hint(f"{file['name']} ({SLOTS[file['slot']][0].lower()})"),
+                tool(
+                    "trash",
+                    f"Remove {file['name']}",
+                    ids.part(Data.CLEAR, file["id"], "remove"),
+                    show_label=False,
+                ),
+            ],
+            className="file",
+        )
+        for file in files
+    ]
+
+
+def column_choices(layouts: Sequence[Layout]) -> Node:
+    """A choice for each role. Left alone, it stays our guess."""
+    headers = [
+        text
+        for each in layouts
+        for i, text in enumerate(each.header[:200])
+        if text and i not in each.date_columns
+    ]
+    names = [each.sheet.name for each in layouts if not each.roles.keys() & {*ROLES[7:15]}]
+    choices = {text: text[:50] for text in (NO_COLUMN, *headers, *names)}
+    guesses = {
+        role: each.header[index] for each in reversed(layouts) for role, index in each.roles.items()
+    }
+    fields = [
+        select(
+            ids.part(ids.COLUMN, role, "choice"),
+            role.replace("_", " ").capitalize(),
+            choices,
+            None,
+            "",
+            placeholder=f"Guess: {guesses[role]}" if role in guesses else "Not found",
+            allowDeselect=True,
+        )
+        for role in ROLES
+    ]
+    first = layouts[0]
+    cells = [
+        first.sheet.row(index)[:10]
+        for index in range(first.header_row + 1, min(first.header_row + 5, len(first.sheet.codes)))
+    ]
+    sample = pd.DataFrame(cells, columns=[text or "(no heading)" for text in first.header[:10]])
+    return card(
+        "Columns",
+        stack(html.Div(fields, className="choices"), table(sample, "The first rows")),
+        help="Correct a guess by choosing another column. For dates across the top, choose the file itself.",
+    )
+
+
+def preview(data: Dataset, is_example: bool) -> Node:
+    mapped = len(data.boundaries["features"]) if data.boundaries else 0
+    totals = [
+        number(pd.DataFrame(counts).sum(min_count=1).sum(min_count=1), 1)
+        for counts in (data.cases, data.deaths)
+    ]
+    figures = [
+        Headline(
+            "Regions",
+            f"{len(data.regions):,}",
+            f"{mapped} on the map; coupling: {data.coupling_name}",
+        ),
+        Headline(
+            f"{data.step.capitalize()}s",
+            f"{len(data.dates):,}",
+            f"{day(data.dates[0])} to {day(data.dates[-1])}",
+        ),
+        Headline("Cases", totals[0], f"Among {number(data.population.sum(), 1)} people"),
+        Headline(
+            "Deaths",
+            totals[1],
+            "Tests are counted too" if data.tests is not None else "No tests are counted",
+        ),
+    ]
+    findings = pd.DataFrame(
+        [(f.kind.capitalize(), f.message) for f in data.findings[:_MOST_FINDINGS]],
+        columns=["Kind", "What was found, and what was done"],
+    )
+    return stack(
+        notice(f"Showing {data.name}. Drop your own files on the left.") if is_example else None,
+        html.Div(headline_cards(figures), className="headlines"),
+        card(
+            "Reported counts",
+            columns(
+                chart(Data.CASES, "Reported cases", 240), chart(Data.DEATHS, "Reported deaths", 240)
+            ),
+            help="Gaps, dumps and negative counts are marked.",
+            tools=[select(Data.REGION, "Region", region_choices(data), TOTAL, w=190)],
+        ),
+        card(
+            "Data quality",
+            table(findings, "Findings") if len(findings) else hint("Nothing to report."),
+            help=f"The first {_MOST_FINDINGS} of {len(data.findings):,} findings."
+            if len(data.findings) > _MOST_FINDINGS
+            else None,
+        ),
+    )

@@ -1,0 +1,291 @@
+"""Estimate: choose data and a model, filter or fit, and judge the result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from layouts import fit_views, ids
+from layouts.addresses import Query, address
+from layouts.components import (
+    Node,
+    attributes,
+    card,
+    chart,
+    columns,
+    download_link,
+    folded,
+    hint,
+    link,
+    page_head,
+    row,
+    stack,
+    table,
+    with_sidebar,
+)
+from layouts.controls import (
+    button,
+    date_box,
+    number_box,
+    parameter_amount,
+    region_choices,
+    select,
+    several,
+)
+from layouts.ids import Estimate
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.inference.results import Fit
+from seird_core.inference.settings import FitSettings
+from seird_core.models.catalog import MODELS
+from seird_core.models.parameters import Parameter
+from seird_core.plots import fit_tables
+from seird_core.plots.fit_report import describe_fit
+
+
+@dataclass(frozen=True)
+class Form:
+    """What the controls start from."""
+
+    reference: str
+    datasets: Mapping[str, str]
+    data: Dataset
+    couplings: Mapping[str, str]
+    settings: FitSettings
+    run: str
+
+
+def page(form: Form, query: Query) -> Node:
+    search = columns(
+        chart(Estimate.CONVERGENCE, "Convergence of the search", 200),
+        chart(Estimate.SCHOOL, "The school of fish", 200),
+    )
+    job = card(
+        "Fish School Search",
+        html.Div(id=Estimate.STATUS),
+        search,
+        tools=[button("Cancel", Estimate.CANCEL)],
+    )
+    return with_sidebar(
+        [*_data_controls(form, query), *_model_controls(form.settings), _actions()],
+        page_head(
+            "Estimate",
+            "Filter tries the values on the left at once. Fit searches for the best ones.",
+        ),
+        html.Div(job, id=Estimate.JOB, hidden=True),
+        html.Div(None if form.run else _invitation(), id=Estimate.RESULTS),
+        dcc.Store(Estimate.RUN, data=form.run or None),
+        dcc.Store(Estimate.SHOWN),
+        dcc.Interval(Estimate.POLL, interval=300, disabled=True),
+    )
+
+
+def _data_controls(form: Form, query: Query) -> list[Node]:
+    data, regions = form.data, region_choices(form.data, total=False)
+    first, last = (f"{date:%Y-%m-%d}" for date in data.dates[[0, -1]])
+    steps = {"week": "Weekly"} | ({"day": "Daily"} if data.step == "day" else {})
+    models = {name: model.title for name, model in MODELS.items()}
+    return [
+        select(
+            Estimate.DATA, "Data", form.datasets, form.reference, "Add your own on the Data page."
+        ),
+        select(
+            Estimate.MODEL,
+            "Model",
+            models,
+            form.settings.model,
+            "Extended suits real reports. Published is the paper's.",
+        ),
+        row(
+            date_box(Estimate.START, "From", query.text("start", first)),
+            date_box(Estimate.END, "To", query.text("end", last)),
+            kind="fields",
+        ),
+        several(
+            Estimate.REGIONS,
+            "Regions",
+            regions,
+            [r for r in query.texts("regions") if r in regions],
+            "Leave empty for all of them.",
+            placeholder="All regions",
+        ),
+        row(
+            select(
+                Estimate.STEP,
+                "Step",
+                steps,
+                query.choice("step", steps, data.step),
+                "Of the filter.",
+            ),
+            select(
+                Estimate.COUPLING,
+                "Coupling",
+                form.couplings,
+                query.choice("coupling", form.couplings, data.coupling_name),
+                "Between regions.",
+            ),
+            kind="fields",
+        ),
+    ]
+
+
+def _model_controls(settings: FitSettings) -> list[Node]:
+    parameters = [p for p in MODELS[settings.model].parameters if p.in_likelihood or not p.fitted]
+    fitted = [_parameter(parameter, settings) for parameter in parameters if parameter.fitted]
+    return [
+        *([folded("Fitted parameters", *fitted)] if len(fitted) > 4 else fitted),
+        folded("Assumptions", *(_parameter(p, settings) for p in parameters if not p.fitted)),
+        folded(
+            "Search settings",
+            number_box(Estimate.FISH, "Fish", settings.fish, "More fish search more widely."),
+            number_box(
+                Estimate.ITERATIONS,
+                "Iterations",
+                settings.iterations,
+                "At most: the search stops on a plateau.",
+            ),
+            number_box(
+                Estimate.SEED, "Seed", settings.seed, "The same seed gives the same result."
+            ),
+        ),
+    ]
+
+
+def _parameter(parameter: Parameter, settings: FitSettings) -> Node:
+    name = parameter.name
+    is_free = name not in settings.fixed and (parameter.fitted or name in settings.bounds)
+    modes = {"fixed": "Hold"} | ({"shared": "Fit"} if parameter.in_likelihood else {})
+    modes |= {"regional": "Fit by region"} if parameter.regional else {}
+    mode = "regional" if name in settings.per_region else "shared" if is_free else "fixed"
+    bounds = [
+        dmc.NumberInput(
+            id=ids.part(ids.SEARCH, name, side),
+            value=value,
+            size="xs",
+            hideControls=True,
+            w=76,
+            inputProps={"title": f"{word} bound of the search"},
+            **attributes(aria_label=f"{word} bound of {parameter.label}"),
+        )
+        for side, word, value in zip(
+            ("low", "high"),
+            ("Lower", "Upper"),
+            settings.bounds.get(name, parameter.bounds),
+            strict=True,
+        )
+    ]
+    choice = select(
+        ids.part(ids.SEARCH, name, "mode"), f"Fit or hold {parameter.label}", modes, mode, flex=1
+    )
+    search = html.Div(
+        [choice, bounds[0], hint("to"), bounds[1]],
+        className="row",
+        style={"gap": 5, "marginTop": 5},
+    )
+    return parameter_amount(
+        parameter, settings.fixed.get(name, float(f"{parameter.default:.6g}")), search
+    )
+
+
+def _actions() -> Node:
+    buttons = row(
+        button("Filter", Estimate.FILTER), button("Fit", Estimate.FIT, primary=True), kind="fields"
+    )
+    return html.Div([html.Div(id=Estimate.MESSAGE), buttons], className="stack actions")
+
+
+def _invitation() -> Node:
+    steps = [
+        html.P(
+            [
+                html.Strong("Fit"),
+                " finds the parameters that explain the reports best, with intervals. It runs on the server, so you can reload or leave.",
+            ]
+        ),
+        html.P(
+            [
+                html.Strong("Filter"),
+                " takes the sliders as they stand, and shows how well those values predict.",
+            ]
+        ),
+        hint(
+            [
+                "To see the method recover known rates, try the ",
+                link("synthetic outbreak", address("/estimate", data="synthetic")),
+                ".",
+            ]
+        ),
+    ]
+    return card("Nothing has been run yet", *steps)
+
+
+def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
+    """`run` is None for a filter, which is not kept."""
+    onward = [
+        link("Overview", address("/", fit=run), className="tool"),
+        link("Forecast", address("/forecast", fit=run), className="tool"),
+        link("What if", address("/what-if", source=run), className="tool"),
+        download_link("Report", address(f"/report/{run}")),
+    ] if run else []  # fmt: skip
+    return stack(
+        *fit_views.warnings(fit),
+        card(
+            "Observed against predicted",
+            columns(
+                chart(Estimate.CASES, "Observed and predicted cases", 270),
+                chart(Estimate.DEATHS, "Observed and predicted deaths", 270),
+            ),
+            help=f"{describe_fit(fit)}. "
+            + (fit_views.prediction_help(fit) if run else "Filtered with the sliders' values."),
+            tools=[
+                *onward,
+                select(Estimate.REGION, "Region", region_choices(fit.data), TOTAL, w=170),
+            ],
+        ),
+        columns(
+            card(
+                "Parameters",
+                table(fit_tables.parameters_table(fit), "Parameters"),
+                help=f"Log-likelihood {fit.log_likelihood:,.1f}.",
+            ),
+            stack(
+                card(
+                    "Coverage and error",
+                    html.Div(id=Estimate.COMPARED),
+                    help="Beside repeating the last count.",
+                    tools=[
+                        select(
+                            Estimate.OTHER,
+                            "Past run to compare with",
+                            others,
+                            None,
+                            w=190,
+                            placeholder="Compare with a past run",
+                            allowDeselect=True,
+                            disabled=not others,
+                        )
+                    ],
+                ),
+                card(
+                    "Residuals",
+                    chart(Estimate.RESIDUALS, "Residuals", 210),
+                    help="They should scatter evenly between the lines.",
+                ),
+            ),
+        ),
+        fit_views.hidden_states(Estimate.RT, Estimate.STATES, Estimate.QUANTITY, "I"),
+        columns(fit_views.rival_card(run), fit_views.assumptions_card(fit))
+        if run
+        else fit_views.assumptions_card(fit),
+        html.Div(id=Estimate.TESTING),
+    )
+
+
+def testing_card(fit: Fit, region: str) -> Node:
+    rates = fit_tables.testing_table(fit, region)
+    help = "Solved from each step's tests and positives, as a diagnostic only. Infeasible means that ε3 leaves 0 to 1."
+    return (
+        None
+        if rates is None
+        else card("The paper's testing rates", table(rates, "Testing rates"), help=help)
+    )

@@ -1,0 +1,142 @@
+"""Forecast: what comes next, and how well such forecasts have done."""
+
+from collections.abc import Mapping
+
+from dash import dcc, html
+
+from layouts import fit_views
+from layouts.addresses import Query, address
+from layouts.components import (
+    Node,
+    animated_map,
+    card,
+    chart,
+    columns,
+    download_link,
+    hint,
+    page_head,
+    stack,
+    table,
+    tool,
+)
+from layouts.controls import button, region_choices, select
+from layouts.ids import Forecast
+from seird_core.datasets.calendars import SATURDAY
+from seird_core.datasets.dataset import TOTAL
+from seird_core.inference.results import Fit
+from seird_core.plots import forecast_charts
+from seird_core.plots.fit_report import describe_fit
+from seird_core.plots.wording import day
+from seird_core.projection.backtests import Backtest
+from seird_core.projection.forecasts import MOST_WEEKS
+
+_WEEKS = {str(n): f"{n} week{'s' if n > 1 else ''} ahead" for n in range(1, MOST_WEEKS + 1)}
+_TARGETS = {"cases": "Cases", "deaths": "Deaths"}
+_EVERY = {"1": "Every week", "2": "Every 2 weeks", "4": "Every 4 weeks", "8": "Every 8 weeks"}
+
+
+def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Node:
+    dates, regions = fit.data.dates, region_choices(fit.data)
+    origins = {
+        f"{date:%Y-%m-%d}": f"From {day(date)}"
+        for date in dates[:0:-1]
+        if date.day_of_week == SATURDAY or date == dates[-1]
+    }
+    weeks = query.choice("weeks", _WEEKS, "4")
+    return stack(
+        page_head(
+            "Forecast",
+            describe_fit(fit),
+            tool("download", "Hubverse CSV", Forecast.HUBVERSE),
+            select(
+                Forecast.ORIGIN,
+                "Last date of reports used",
+                origins,
+                query.choice("origin", origins, next(iter(origins))),
+                w=160,
+            ),
+            select(Forecast.WEEKS, "Horizon", _WEEKS, weeks, w=135),
+            select(Forecast.FIT, "Fit to forecast from", fits, reference, w=250),
+        ),
+        *fit_views.warnings(fit),
+        columns(
+            card(
+                "Chance of growth",
+                animated_map(Forecast.MAP, int(weeks), query.whole("time", 0, MOST_WEEKS, 1), 470),
+                help="That a week's count exceeds the last one used.",
+                tools=[
+                    select(
+                        Forecast.TARGET,
+                        "Count on the map",
+                        _TARGETS,
+                        query.choice("target", _TARGETS, "cases"),
+                        w=100,
+                    )
+                ],
+            ),
+            card(
+                html.Span("Forecast", id=Forecast.TITLE),
+                chart(Forecast.CASES, "Forecast of cases", 252),
+                chart(Forecast.DEATHS, "Forecast of deaths", 252),
+                help="50% and 95% bands. From a past date, no later report is used, but the parameters are the whole fit's.",
+                tools=[
+                    select(
+                        Forecast.REGION,
+                        "Region",
+                        regions,
+                        query.choice("region", regions, TOTAL),
+                        w=190,
+                    )
+                ],
+            ),
+            kind="map-first",
+        ),
+        card("Week by week", html.Div(id=Forecast.TABLE)),
+        _backtest_card(len(dates) * fit.data.step_days // 7, query.text("backtest")),
+        dcc.Download(Forecast.DOWNLOAD),
+    )
+
+
+def _backtest_card(weeks: int, run: str) -> Node:
+    every = select(
+        Forecast.EVERY,
+        "How often to forecast",
+        _EVERY,
+        "1" if weeks < 40 else "8" if weeks > 100 else "4",
+        w=140,
+    )
+    return card(
+        "Backtest",
+        stack(
+            html.Div(id=Forecast.MESSAGE),
+            html.Div(id=Forecast.STATUS),
+            html.Div(id=Forecast.SCORES),
+        ),
+        dcc.Store(Forecast.BACKTEST, data=run or None),
+        dcc.Interval(Forecast.POLL, interval=600, disabled=True),
+        help="The honest test: refit on the past alone at each date, forecast, and score against what came.",
+        tools=[
+            every,
+            button("Run backtest", Forecast.START, primary=True),
+            button("Cancel", Forecast.CANCEL, disabled=True),
+        ],
+    )
+
+
+def scores(run: str, name: str, backtest: Backtest) -> Node:
+    help = f"{name}, {backtest.rows['origin'].nunique()} forecast dates. WIS is the weighted interval score: lower is better. The baseline repeats the last count."
+    figure = chart(
+        f"{Forecast.SCORES}-chart",
+        "Backtest scores by horizon",
+        360,
+        forecast_charts.backtest_chart(backtest),
+    )
+    export = html.Div(download_link("Every forecast and score", address(f"/export/{run}")))
+    return stack(
+        hint(help),
+        columns(
+            stack(figure, export),
+            table(forecast_charts.backtest_table(backtest), "Backtest scores"),
+            kind="map-first",
+        ),
+    )

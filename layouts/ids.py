@@ -1,0 +1,186 @@
+"""Every component's id. A control "<page>-<name>" is also the query parameter <name>."""
+
+from typing import Any
+
+
+def part(group: str, name: Any, kind: Any) -> dict[str, Any]:
+    """The id of one piece of a repeated component. Dash's wildcards may stand for the last two."""
+    return {"group": group, "name": name, "part": kind}
+
+
+# Groups of repeated components.
+AMOUNT = "amount"  # a slider with its number box
+SEARCH = "search"  # how a parameter is fitted
+EDITOR = "editor"  # a field or button of a scenario
+COLUMN = "column"  # the choice of a column for a role
+ITEM = "item"  # a row of saved work
+
+
+class Map:
+    """The pieces of one page's animated map."""
+
+    def __init__(self, page: str) -> None:
+        self.graph, self.frames, self.position = f"{page}-map", f"{page}-frames", f"{page}-time"
+        self.play, self.timer, self.caption = f"{page}-play", f"{page}-timer", f"{page}-caption"
+
+
+class Shell:
+    VISIT = "visit"
+    GOTO = "goto"
+    THEME = "theme"
+    SCHEME = "scheme"
+    CONTENT = "content"
+    NAVIGATION = "navigation"
+    ERROR = "error"
+    DRAFT = "draft"
+    WAITING = "waiting"
+    POLL = "poll"
+
+
+class Rival:
+    FIT = "rival-fit"
+    POLL = "rival-poll"
+    START = "rival-start"
+    BODY = "rival-body"
+
+
+class Overview:
+    FIT = "overview-fit"
+    REGION = "overview-region"
+    MEASURE = "overview-measure"
+    QUANTITY = "overview-quantity"
+    HEADLINES = "overview-headlines"
+    WHEN = "overview-when"
+    TITLE = "overview-title"
+    CASES = "overview-cases"
+    DEATHS = "overview-deaths"
+    RT = "overview-rt"
+    STATES = "overview-states"
+    TABLE = "overview-table"
+    MAP = Map("overview")
+
+
+class WhatIf:
+    SOURCE = "whatif-source"
+    START = "whatif-start"
+    WEEKS = "whatif-weeks"
+    ORIGIN = "whatif-origin"
+    RUNS = "whatif-runs"
+    SEED = "whatif-seed"
+    CAPACITY = "whatif-capacity"
+    EDITOR = "whatif-editor"
+    PRESET = "whatif-preset"
+    MESSAGE = "whatif-message"
+    LINK = "whatif-link"
+    OUTCOME = "whatif-outcome"
+    REGION = "whatif-region"
+    VIEW = "whatif-view"
+    CURVES = "whatif-curves"
+    TABLE = "whatif-table"
+    ASSUMPTIONS = "whatif-assumptions"
+    EFFORT_START = "whatif-effort_start"
+    PROBABILITY = "whatif-probability"
+    FIND_EFFORT = "whatif-find_effort"
+    EFFORT = "whatif-effort"
+    SUBJECT = "whatif-subject"
+    RESULT = "whatif-result"
+    FIND_SENSITIVITY = "whatif-find_sensitivity"
+    SENSITIVITY = "whatif-sensitivity"
+    SAVE = "whatif-save"
+    LOAD = "whatif-load"
+    FILE = "whatif-file"
+    CSV = "whatif-csv"
+    REPORT = "whatif-report"
+    DOWNLOAD = "whatif-download"
+    KEPT = "whatif-kept"
+    MAP = Map("whatif")
+
+
+class Estimate:
+    DATA = "estimate-data"
+    MODEL = "estimate-model"
+    START = "estimate-start"
+    END = "estimate-end"
+    REGIONS = "estimate-regions"
+    COUPLING = "estimate-coupling"
+    STEP = "estimate-step"
+    FISH = "estimate-fish"
+    ITERATIONS = "estimate-iterations"
+    SEED = "estimate-seed"
+    FILTER = "estimate-filter"
+    FIT = "estimate-fit"
+    CANCEL = "estimate-cancel"
+    MESSAGE = "estimate-message"
+    RUN = "estimate-run"
+    SHOWN = "estimate-shown"
+    POLL = "estimate-poll"
+    JOB = "estimate-job"
+    STATUS = "estimate-status"
+    CONVERGENCE = "estimate-convergence"
+    SCHOOL = "estimate-school"
+    RESULTS = "estimate-results"
+    REGION = "estimate-region"
+    QUANTITY = "estimate-quantity"
+    CASES = "estimate-cases"
+    DEATHS = "estimate-deaths"
+    RT = "estimate-rt"
+    STATES = "estimate-states"
+    RESIDUALS = "estimate-residuals"
+    TESTING = "estimate-testing"
+    OTHER = "estimate-other"
+    COMPARED = "estimate-compared"
+
+
+class Forecast:
+    FIT = "forecast-fit"
+    ORIGIN = "forecast-origin"
+    WEEKS = "forecast-weeks"
+    REGION = "forecast-region"
+    TARGET = "forecast-target"
+    TITLE = "forecast-title"
+    CASES = "forecast-cases"
+    DEATHS = "forecast-deaths"
+    TABLE = "forecast-table"
+    HUBVERSE = "forecast-hubverse"
+    DOWNLOAD = "forecast-download"
+    EVERY = "forecast-every"
+    START = "forecast-start"
+    CANCEL = "forecast-cancel"
+    BACKTEST = "forecast-backtest"
+    POLL = "forecast-poll"
+    STATUS = "forecast-status"
+    MESSAGE = "forecast-message"
+    SCORES = "forecast-scores"
+    MAP = Map("forecast")
+
+
+class Data:
+    UPLOAD = "data-upload"
+    FILES = "data-files"
+    FILE_LIST = "data-file_list"
+    CLEAR = "data-clear"
+    ENCODING = "data-encoding"
+    DATE_ORDER = "data-date_order"
+    YEAR = "data-year"
+    STATE = "data-state"
+    LEVEL = "data-level"
+    STEP = "data-step"
+    EXCLUDE = "data-exclude"
+    NAME = "data-name"
+    SAVE = "data-save"
+    MESSAGE = "data-message"
+    READING = "data-reading"
+    COLUMNS = "data-columns"
+    PREVIEW = "data-preview"
+    REGION = "data-region"
+    CASES = "data-cases"
+    DEATHS = "data-deaths"
+    TEMPLATE = "data-template"
+    DOWNLOAD = "data-download"
+    REFERENCE = "data-reference"
+    RECIPE = "data-recipe"
+
+
+class Saved:
+    LIST = "saved-list"
+    MESSAGE = "saved-message"

@@ -1,0 +1,93 @@
+"""Scenarios as editable cards. A field's name is its path in the plan, such as "0/1/start"."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from layouts import ids
+from layouts.components import Node, row, tool
+from layouts.controls import amount, date_box, number_box, region_choices, select, several, text_box
+from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.selection import find_regions
+from seird_core.plots.figures import SERIES_COLOURS
+from seird_core.projection.scenarios.interventions import KINDS, Intervention, Period
+from seird_core.projection.scenarios.plans import Scenario
+
+
+def editor(scenarios: Sequence[Scenario], place: Dataset) -> Node:
+    return [
+        _scenario(str(index), scenario, place, SERIES_COLOURS[index + 1])
+        for index, scenario in enumerate(scenarios)
+    ]
+
+
+def _field(path: str) -> dict[str, Any]:
+    return ids.part(ids.EDITOR, path, "field")
+
+
+def _remove(path: str, label: str) -> Node:
+    return tool("trash", label, ids.part(ids.EDITOR, path, "remove"), show_label=False)
+
+
+def _scenario(path: str, scenario: Scenario, place: Dataset, colour: str) -> Node:
+    name = text_box(_field(f"{path}/name"), "Scenario name", scenario.name, flex=1)
+    kinds = {key: kind.title for key, kind in KINDS.items()}
+    children = [
+        row(name, _remove(path, "Remove this scenario"), kind="ends"),
+        *(
+            _intervention(f"{path}/{index}", each, place)
+            for index, each in enumerate(scenario.interventions)
+        ),
+        select(
+            ids.part(ids.EDITOR, path, "add"),
+            "Add an intervention",
+            kinds,
+            None,
+            placeholder="Add an intervention",
+        ),
+    ]
+    return html.Div(
+        children, className="well stack", style={"borderLeft": f"3px solid {colour}", "gap": 8}
+    )
+
+
+def _intervention(path: str, intervention: Intervention, place: Dataset) -> Node:
+    sizes = []
+    for name, field in type(intervention).model_fields.items():
+        title, value, help = str(field.title), getattr(intervention, name), str(field.description)
+        if name in ("doses_per_day", "delay_days"):
+            sizes.append(
+                number_box(_field(f"{path}/{name}"), title, value, help, thousandSeparator=",")
+            )
+        elif name not in {"kind", *Period.model_fields}:
+            sizes.append(
+                amount(f"{path}/{name}", f"{title}, %", help, round(100 * value, 10), (0, 100))
+            )
+    regions = (
+        [place.regions[i] for i in find_regions(place, intervention.regions)]
+        if intervention.regions
+        else []
+    )
+    children = [
+        html.Div(
+            [html.H2(intervention.title), _remove(path, f"Remove {intervention.title.lower()}")],
+            className="page-head",
+        ),
+        *sizes,
+        row(
+            date_box(_field(f"{path}/start"), "From", intervention.start, "Empty: the start."),
+            date_box(_field(f"{path}/end"), "To", intervention.end, "Empty: the end."),
+            kind="fields",
+        ),
+        several(
+            _field(f"{path}/regions"),
+            "Regions",
+            region_choices(place, total=False),
+            regions,
+            "Empty: all of them.",
+            placeholder="All regions" if not regions else "",
+        ),
+        html.Div(text_box(_field(f"{path}/kind"), "Kind", intervention.kind), hidden=True),
+    ]
+    return html.Div(children, className="stack", style={"gap": 6})

@@ -1,0 +1,226 @@
+"""What if: scenarios beside a baseline."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+from dash import dcc, html
+
+from layouts.addresses import Query
+from layouts.components import (
+    Node,
+    animated_map,
+    card,
+    chart,
+    columns,
+    copy_link,
+    folded,
+    hint,
+    icon,
+    notice,
+    page_head,
+    row,
+    stack,
+    tool,
+    with_sidebar,
+)
+from layouts.controls import (
+    amount,
+    button,
+    date_box,
+    number_box,
+    parameter_amount,
+    region_choices,
+    select,
+)
+from layouts.ids import WhatIf
+from layouts.scenario_editor import editor
+from seird_core.datasets.dataset import TOTAL, Dataset
+from seird_core.models import published
+from seird_core.plots.figures import empty
+from seird_core.plots.wording import OUTCOMES
+from seird_core.projection.scenarios import comparison, engine
+from seird_core.projection.scenarios.plans import MOST_BYTES, Hospital, Plan
+from seird_core.projection.scenarios.presets import PRESETS
+
+_CURVES = {outcome: OUTCOMES[outcome] for outcome in engine.OUTCOMES}
+_RESULTS = {outcome: OUTCOMES[outcome] for outcome in comparison.TOTALS}
+
+
+def page(
+    plan: Plan,
+    place: Dataset,
+    start: date,
+    source: str,
+    sources: Mapping[str, str],
+    query: Query,
+    problem: str,
+) -> Node:
+    regions = region_choices(place)
+    outcome = query.choice("outcome", _CURVES, "infectious" if plan.outbreak else "cases")
+    load = dcc.Upload(
+        html.Button([icon("upload"), "Open file"], className="tool"),
+        id=WhatIf.LOAD,
+        max_size=10 * MOST_BYTES,
+    )
+    sharing = [
+        copy_link(),
+        tool("plus", "Save", WhatIf.SAVE),
+        load,
+        tool("download", "File", WhatIf.FILE),
+        tool("download", "CSV", WhatIf.CSV),
+        tool("download", "Report", WhatIf.REPORT),
+    ]
+    return with_sidebar(
+        [
+            select(
+                WhatIf.SOURCE,
+                "Start from",
+                sources,
+                source,
+                "A new outbreak, or the state that a fit estimated.",
+            ),
+            *_controls(plan, place, start),
+        ],
+        page_head("What if", "A synthetic outbreak" if plan.outbreak else place.name, *sharing),
+        html.Div(notice(problem, "error") if problem else None, id=WhatIf.KEPT),
+        html.Div(id=WhatIf.MESSAGE),
+        columns(
+            card(
+                "Map",
+                animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 330),
+                help="Per 100,000. Click "
+                + ("to move the outbreak." if plan.outbreak else "to see a region."),
+                tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=150)],
+            ),
+            card(
+                "Course of the epidemic",
+                chart(WhatIf.CURVES, "Baseline and scenarios over time", 364),
+                help="Medians, with 95% bands.",
+                tools=[
+                    select(WhatIf.OUTCOME, "Outcome", _CURVES, outcome, w=140),
+                    select(
+                        WhatIf.REGION,
+                        "Region",
+                        regions,
+                        query.choice("region", regions, TOTAL),
+                        w=150,
+                    ),
+                ],
+            ),
+            kind="map-first",
+        ),
+        card(
+            "Over the whole horizon",
+            html.Div(id=WhatIf.TABLE),
+            help="Medians and 95% intervals. What is averted is the paired difference from the baseline.",
+        ),
+        columns(
+            stack(_effort_card(start), card("Assumptions", html.Div(id=WhatIf.ASSUMPTIONS))),
+            _sensitivity_card(),
+            kind="map-first",
+        ),
+        dcc.Store(WhatIf.LINK),
+        dcc.Download(WhatIf.DOWNLOAD),
+    )
+
+
+def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
+    outbreak, regions = plan.outbreak, region_choices(place, total=False)
+    origin = select(
+        WhatIf.ORIGIN,
+        "First region",
+        regions,
+        (outbreak and outbreak.origin) or place.regions[0],
+        "Or click the map.",
+    )
+    begin = date_box(WhatIf.START, "Start date", start, "In or after the data.")
+    values = published.MODEL.values(outbreak.parameters) if outbreak else {}
+    rates = (
+        [
+            parameter_amount(p, float(f"{values[p.name]:.6g}"))
+            for p in published.MODEL.parameters[:4]
+        ]
+        if outbreak
+        else []
+    )
+    fields = Hospital.model_fields
+    return [
+        row(
+            html.Div(origin, hidden=not outbreak),
+            html.Div(begin, hidden=bool(outbreak)),
+            number_box(WhatIf.WEEKS, "Weeks", plan.weeks, "The horizon."),
+            kind="fields",
+        ),
+        *rates,
+        select(
+            WhatIf.PRESET,
+            "Add a scenario",
+            PRESETS,
+            None,
+            "Up to four. Each can be edited in place.",
+            placeholder="Choose a preset",
+        ),
+        html.Div(editor(plan.scenarios, place), id=WhatIf.EDITOR, className="stack"),
+        number_box(
+            WhatIf.CAPACITY,
+            str(fields["capacity"].title),
+            plan.hospital.capacity,
+            str(fields["capacity"].description),
+            thousandSeparator=",",
+        ),
+        folded(
+            "Hospital load and runs",
+            *(
+                amount(
+                    name,
+                    str(fields[name].title),
+                    str(fields[name].description),
+                    getattr(plan.hospital, name),
+                    bounds,
+                )
+                for name, bounds in (("admission_share", (0, 0.3)), ("stay_days", (1, 30)))
+            ),
+            row(
+                number_box(WhatIf.RUNS, "Runs", plan.runs, "More are smoother."),
+                number_box(WhatIf.SEED, "Seed", plan.seed, "Sets the luck."),
+                kind="fields",
+            ),
+        ),
+    ]
+
+
+def _effort_card(start: date) -> Node:
+    fields = row(
+        date_box(WhatIf.EFFORT_START, "Cut from", start + timedelta(8), "It lasts to the end."),
+        number_box(WhatIf.PROBABILITY, "Chance", 90, "Of staying under.", suffix="%"),
+        kind="fields",
+    )
+    return card(
+        "Effort needed",
+        stack(
+            fields,
+            html.Div(
+                hint("Set the beds available on the left, then press Find."), id=WhatIf.EFFORT
+            ),
+        ),
+        help="The least cut in transmission that keeps hospitals under capacity.",
+        tools=[button("Find", WhatIf.FIND_EFFORT, primary=True)],
+    )
+
+
+def _sensitivity_card() -> Node:
+    return card(
+        "What matters most",
+        chart(
+            WhatIf.SENSITIVITY,
+            "Sensitivity to each assumption",
+            340,
+            empty("Press Vary to see which assumption moves the result most"),
+        ),
+        help="Each assumption is varied alone.",
+        tools=[
+            select(WhatIf.SUBJECT, "Scenario to vary", {"0": "Baseline"}, "0", w=130),
+            select(WhatIf.RESULT, "Result to watch", _RESULTS, "deaths", w=140),
+            button("Vary", WhatIf.FIND_SENSITIVITY, primary=True),
+        ],
+    )

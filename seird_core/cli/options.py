@@ -1,0 +1,92 @@
+"""The arguments that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from seird_core.errors import InputError
+
+Seed = Annotated[int, typer.Option(help="The same seed gives the same numbers.")]
+Model = Annotated[str, typer.Option(help="extended or published.")]
+Fixed = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Hold a parameter at a value."),
+]
+OutFile = Annotated[Path | None, typer.Option(help="Write to this file, not to standard output.")]
+OutFolder = Annotated[Path, typer.Option(help="The folder to write to.")]
+
+
+def _flag(help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="Reading the data", **more)
+
+
+def load_data(
+    data: Annotated[list[str], typer.Argument(help="Files, or texas-fall-2020, or texas.")],
+    step: Annotated[str, _flag("week or day.")] = "week",
+    start: Annotated[str | None, _flag("The first date, as 2020-11-07.")] = None,
+    end: Annotated[str | None, _flag("The last date.")] = None,
+    regions: Annotated[str | None, _flag("Only these, as 3,6.")] = None,
+    exclude: Annotated[list[str] | None, _flag("Treat the week with this date as missing.")] = None,
+    coupling: Annotated[str | None, _flag("gravity, commuting, none, or a square CSV.")] = None,
+    level: Annotated[str | None, _flag("region or county.")] = None,
+    state: Annotated[str | None, _flag("Which state of a whole-US file, or all.")] = None,
+    population: Annotated[Path | None, _flag("A table of regions and populations.")] = None,
+    boundaries: Annotated[
+        Path | None, _flag("GeoJSON, GeoPackage or zipped shapefile.", "--boundaries", "--map")
+    ] = None,
+    groups: Annotated[Path | None, _flag("A table of areas and the group each is in.")] = None,
+    mobility: Annotated[Path | None, _flag("A square table of people who travel.")] = None,
+    column: Annotated[
+        list[str] | None, _flag("Correct a guessed column.", metavar="ROLE=NAME")
+    ] = None,
+    encoding: Annotated[str | None, _flag("Of text files, as cp1250.")] = None,
+    date_order: Annotated[str | None, _flag("dmy or mdy, where dates are ambiguous.")] = None,
+    year: Annotated[int | None, _flag("The first date's year, where dates have none.")] = None,
+) -> Any:
+    """Load, and put the data-quality report on standard error."""
+    flags = dict(locals())
+    from seird_core.cli.output import notify
+    from seird_core.datasets.loading import load
+    from seird_core.datasets.quality import summarise
+
+    del flags["data"], flags["column"]
+    dataset = load(data, columns=pairs(column, "--column"), **flags | {"exclude": exclude or ()})
+    notify(*summarise(dataset.findings))
+    return dataset
+
+
+def takes_data(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the arguments of `load_data` in place of its first, the loaded data set."""
+    reading = inspect.signature(load_data).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(load_data(**{name: arguments.pop(name) for name in reading}), **arguments)
+
+    merged = [each.replace(kind=each.KEYWORD_ONLY) for each in (*reading.values(), *own)]
+    run.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in merged}
+    return run
+
+
+def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
+    for text in texts or []:
+        if "=" not in text:
+            raise InputError(f"{flag} needs NAME=VALUE, not {text!r}.")
+    return {name.strip(): value.strip() for name, value in (t.split("=", 1) for t in texts or [])}
+
+
+def numbers(texts: list[str] | None, flag: str = "--set") -> dict[str, float]:
+    return {name: number(value, name) for name, value in pairs(texts, flag).items()}
+
+
+def number(text: str, name: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {text!r}.", name) from None

@@ -1,0 +1,57 @@
+"""`seird simulate`, `seird forecast` and `seird scenario`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seird_core.cli.options import Fixed, OutFile, OutFolder, Seed, numbers
+
+FitFolder = Annotated[Path, typer.Argument(help="A folder written by `seird fit`.")]
+
+
+def simulate(
+    out: OutFolder,
+    days: int = 200,
+    fixed: Fixed = None,
+    seed: Seed = 1,
+    origin: Annotated[str, typer.Option(help="The region in which it starts.")] = "1",
+) -> None:
+    """Draw an outbreak in Texas from the published model: truth.csv and reports.csv."""
+    from seird_core.cli.output import emit, notify
+    from seird_core.datasets.plain_table import to_table
+    from seird_core.projection import simulation
+
+    result = simulation.simulate(days, numbers(fixed), seed, origin)
+    emit(result.truth, out / "truth.csv")
+    emit(to_table(result.reports), out / "reports.csv")
+    notify(f"Synthetic data are in {out}. Fit them with --model published --step day.")
+
+
+def forecast(
+    fit_dir: FitFolder,
+    weeks: Annotated[int, typer.Option(help="From 1 to 8.")] = 4,
+    origin: Annotated[str | None, typer.Option(help="Use no report after this date.")] = None,
+    seed: Seed = 1,
+    out: OutFile = None,
+) -> None:
+    """Forecast cases and deaths, as hubverse CSV."""
+    from seird_core.cli.output import emit
+    from seird_core.inference.storage import load_fit
+    from seird_core.projection import forecasts
+
+    emit(forecasts.forecast(load_fit(fit_dir), weeks, seed, origin).to_hubverse(), out)
+
+
+def scenario(
+    fit_dir: FitFolder,
+    file: Annotated[Path, typer.Argument(help="A scenario file.")],
+    seed: Annotated[int | None, typer.Option(help="In place of the file's, or of 1.")] = None,
+    out: OutFile = None,
+) -> None:
+    """Compare a scenario with the baseline: totals, and what it averts."""
+    from seird_core.cli.output import emit
+    from seird_core.inference.storage import load_fit
+    from seird_core.projection.scenarios.comparison import run_scenario
+
+    emit(run_scenario(load_fit(fit_dir), file, seed), out, digits=10)

@@ -1,0 +1,33 @@
+"""`seird serve`, `seird worker` and `seird compile`."""
+
+from typing import Annotated
+
+import typer
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    port: int = 8050,
+    worker: Annotated[bool, typer.Option(help="Also run a job worker.")] = True,
+) -> None:
+    """Serve the dashboard."""
+    from seird_core.configuration import read_configuration
+    from seird_core.hosting.supervisor import supervise
+    from seird_core.runs.database import Database
+
+    Database(read_configuration().database_url).engine.dispose()  # migrate, or fail plainly, first
+    raise typer.Exit(supervise(host, port, worker))
+
+
+def worker() -> None:
+    """Run one more job worker."""
+    from seird_core.hosting.working import work
+
+    work()
+
+
+def compile_kernels() -> None:
+    """Compile the numerical kernels now, so that their first use is quick."""
+    from seird_core.hosting import working
+
+    working.compile_kernels()

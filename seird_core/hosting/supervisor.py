@@ -1,0 +1,76 @@
+"""`seird serve`: a web server and a worker as two processes, which start and end together."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+
+from seird_core.errors import InputError
+
+_GRACE_SECONDS = 8
+_PARENT = "SEIRD_SUPERVISOR"
+
+
+def supervise(host: str, port: int, with_worker: bool) -> int:
+    """Run until interrupted or until the web server ends. A worker that dies is replaced."""
+    _check_address(host, port)
+    stopping = stop_on_signals(threading.Event())
+    web = _start("seird_core.hosting.web", host, str(port))
+    worker = None
+    while not stopping.wait(0.2 if worker is None else 1) and web.poll() is None:
+        if with_worker and (worker is None or worker.poll() is not None):
+            worker = _start("seird_core.hosting.working")
+    children = [child for child in (web, worker) if child]
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+    return 0 if stopping.is_set() else web.returncode
+
+
+def stop_on_signals(stopping: threading.Event) -> threading.Event:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    return stopping
+
+
+def end_with_supervisor() -> None:
+    """Leave no orphan, even if the supervisor is killed outright."""
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    if _PARENT in os.environ and os.name == "posix":
+        threading.Thread(target=watch, args=[int(os.environ[_PARENT])], daemon=True).start()
+
+
+def _start(module: str, *arguments: str) -> subprocess.Popen[bytes]:
+    """In a session of its own, so that Ctrl-C reaches the supervisor alone."""
+    environment = os.environ | {_PARENT: str(os.getpid()), "SEIRD_EMBEDDED_WORKER": "false"}
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(command, env=environment, start_new_session=True)
+
+
+def _check_address(host: str, port: int) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except (OSError, OverflowError) as error:
+        cause = (
+            os.strerror(error.errno)
+            if isinstance(error, OSError) and (error.errno or 0) > 0
+            else error
+        )
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {cause}. Choose another --host or --port."
+        ) from None

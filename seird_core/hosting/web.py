@@ -1,0 +1,56 @@
+"""The web process: gunicorn, or waitress where gunicorn cannot run."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from seird_core.configuration import read_configuration
+from seird_core.hosting.supervisor import end_with_supervisor
+from seird_core.locations import dashboard_root
+
+THREADS = 4
+
+
+def serve(host: str, port: int) -> None:
+    sys.path.insert(0, str(dashboard_root()))
+    server = import_module("app").server
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    print(
+        f"The dashboard is at http://{address}{read_configuration().path_prefix}/", file=sys.stderr
+    )
+    if sys.platform == "win32" or not find_spec("gunicorn"):
+        import waitress
+
+        waitress.serve(server, listen=address, threads=2 * THREADS)
+    else:
+        _run_gunicorn(server, address)
+
+
+def _run_gunicorn(server: Any, address: str) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": address,
+        "workers": read_configuration().web_processes,
+        "threads": THREADS,
+        "timeout": 120,
+        "graceful_timeout": 3,
+        "loglevel": "warning",
+        "control_socket_disable": True,  # it would be put in the home folder
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()
+
+
+if __name__ == "__main__":
+    end_with_supervisor()
+    serve(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,157 @@
+"""The parts that every chart is made of.
+
+A figure is a plain dict, which `plotly.graph_objects.Figure` accepts: building graph objects
+would cost a slider more than its simulation does. Colours read on both light and dark.
+"""
+
+import html
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+Figure: TypeAlias = dict[str, Any]
+Trace: TypeAlias = dict[str, Any]
+
+ACCENT, NEUTRAL, WARNING = "#1290a6", "#7b8794", "#d9661f"
+SERIES_COLOURS = (ACCENT, WARNING, "#a266c9", "#3f9c5a", "#c2980a")
+FONT = "Inter, system-ui, sans-serif"
+_GRID = "rgba(123,135,148,0.18)"
+
+
+def escape(text: str) -> str:
+    """Plotly reads tags in any label."""
+    return html.escape(text, quote=False)
+
+
+def plain(values: ArrayLike) -> Any:
+    """Short JSON: dates as text, numbers to six figures, and null for what is missing."""
+    array = np.asarray(values)
+    if array.dtype.kind == "M":
+        return np.datetime_as_string(array, "D").tolist()
+    array = array.astype(float)
+    known = np.isfinite(array)
+    scale = 10.0 ** np.clip(
+        5 - np.floor(np.log10(np.where(known & (array != 0), abs(array), 1))), 0, 15
+    )
+    return np.where(known, np.round(array * scale) / scale, None).tolist()  # type: ignore[call-overload]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str, colour: str = ACCENT, dash: str = "solid") -> Trace:
+    style = {"color": colour, "width": 2.2 if dash == "solid" else 1.6, "dash": dash}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": plain(x),
+        "y": plain(y),
+        "name": escape(name),
+        "line": style,
+    }
+
+
+def points(x: ArrayLike, y: ArrayLike, name: str, colour: str = NEUTRAL, **marker: Any) -> Trace:
+    marker = {"color": colour, "size": 6.5 if len(np.asarray(x)) < 60 else 4} | marker
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": plain(x),
+        "y": plain(y),
+        "name": escape(name),
+        "marker": marker,
+    }
+
+
+def band(
+    x: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    name: str,
+    colour: str = ACCENT,
+    level: str = "95%",
+) -> list[Trace]:
+    edge = {
+        "line": {"width": 0, "color": colour},
+        "showlegend": False,
+        "legendgroup": escape(name),
+        "hoverinfo": "y+text",
+    }
+    fill = {"fill": "tonexty", "fillcolor": translucent(colour, 0.17)}
+    return [
+        line(x, low, f"{name}, {level} low") | edge | {"text": f"{level} low"},
+        line(x, high, f"{name}, {level} high") | edge | fill | {"text": f"{level} high"},
+    ]
+
+
+def estimate(
+    x: ArrayLike,
+    low: ArrayLike,
+    centre: ArrayLike,
+    high: ArrayLike,
+    name: str,
+    colour: str = ACCENT,
+) -> list[Trace]:
+    return [
+        *band(x, low, high, name, colour),
+        line(x, centre, name, colour) | {"legendgroup": escape(name)},
+    ]
+
+
+def level_line(value: float, label: str = "", colour: str = NEUTRAL) -> dict[str, Any]:
+    shape = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": value, "y1": value}
+    text = {"text": label, "textposition": "end", "font": {"size": 11}}
+    return shape | {"line": {"color": colour, "width": 1.3, "dash": "dash"}, "label": text}
+
+
+def period(start: object, end: object, colour: str = NEUTRAL, **more: Any) -> dict[str, Any]:
+    x0, x1 = (f"{pd.Timestamp(edge):%Y-%m-%d}" for edge in (start, end))
+    shape = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "x0": x0,
+        "x1": x1,
+        "layer": "below",
+    }
+    return shape | {"fillcolor": translucent(colour, 0.08), "line": {"width": 0}} | more
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    style = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin": True}
+    return style | {"title": {"text": escape(title), "standoff": 8, "font": {"size": 12}}} | more
+
+
+def chart(
+    traces: Iterable[Trace], y_title: str = "", y: dict[str, Any] | None = None, **layout: Any
+) -> Figure:
+    base = {
+        "font": {"family": FONT, "size": 12, "color": "#52606d"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "margin": {"l": 56, "r": 12, "t": 26, "b": 26},
+        "hovermode": "x unified",
+        "hoverlabel": {"namelength": -1, "bgcolor": "#ffffff"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "xaxis": axis(showgrid=False, showline=True),
+        "yaxis": axis(y_title, rangemode="tozero", hoverformat=",.4~r") | (y or {}),
+    }
+    return {"data": list(traces), "layout": base | layout}
+
+
+def empty(message: str = "") -> Figure:
+    note = {
+        "text": escape(message),
+        "showarrow": False,
+        "xref": "paper",
+        "yref": "paper",
+        "x": 0.5,
+        "y": 0.5,
+    }
+    return chart([], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note])

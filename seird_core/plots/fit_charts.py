@@ -1,0 +1,197 @@
+"""Charts of a fit."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import COMPARTMENTS, TOTAL
+from seird_core.inference.distributions import with_total
+from seird_core.inference.results import TARGETS, Fit
+from seird_core.plots import figures as draw
+from seird_core.plots.figures import SERIES_COLOURS, WARNING, Figure
+from seird_core.plots.maps import Measure
+from seird_core.plots.wording import QUANTITIES, day
+
+MAP_MEASURES = {
+    "cases": "Reported cases per 100,000",
+    "deaths": "Reported deaths per 100,000",
+    "infections": "Estimated infections per 100,000",
+    "Rt": "Reproduction number (Rₜ)",
+    "ever_infected": "Share ever infected",
+}
+
+
+@lru_cache(maxsize=16)
+def region_rows(fit: Fit, region: str) -> dict[str, pd.DataFrame]:
+    """One region's states by quantity, and its predictions by "predicted <target>"."""
+    states, predictions = (
+        table[table["region"] == region] for table in (fit.states, fit.predictions)
+    )
+    return dict(iter(states.groupby("quantity"))) | {
+        f"predicted {k}": v for k, v in predictions.groupby("target")
+    }
+
+
+def state_grid(fit: Fit, quantity: str, column: str = "estimate") -> Floats:
+    """(dates, regions and their total)."""
+    states = fit.states
+    return (
+        states.loc[states["quantity"] == quantity, column]
+        .to_numpy()
+        .reshape(len(fit.data.dates), -1)
+    )
+
+
+def map_measure(fit: Fit, key: str) -> Measure:
+    data = fit.data
+    captions = [
+        f"{'Week ending ' if data.step == 'week' else ''}{day(date)}" for date in data.dates
+    ]
+    values = getattr(data, key) if key in TARGETS else state_grid(fit, key)[:, :-1]
+    if key == "Rt":
+        return Measure(
+            MAP_MEASURES[key], captions, values, centre=1, reach=0.5, number_format=".2f"
+        )
+    if key == "ever_infected":
+        return Measure(MAP_MEASURES[key], captions, values, number_format=".0%")
+    return Measure(MAP_MEASURES[key], captions, values * 1e5 / data.population)
+
+
+def reports_chart(fit: Fit, region: str, target: str) -> Figure:
+    """Observed against predicted one step ahead, with the down-weighted reports ringed."""
+    data, rows = fit.data, region_rows(fit, region)[f"predicted {target}"]
+    observed = pd.Series(
+        with_total(getattr(data, target))[:, [*data.regions, TOTAL].index(region)], data.dates
+    )
+    traces = [
+        *draw.estimate(rows["date"], rows["low"], rows["median"], rows["high"], "Predicted"),
+        draw.points(observed.index, observed, "Synthetic report" if data.truth else "Observed"),
+    ]
+    marks = fit.downweighted.loc[lambda table: table["target"] == target]
+    marks = marks if region == TOTAL else marks[marks["region"] == region]
+    affected = (
+        marks["region"]
+        .map(dict(zip(data.regions, data.population, strict=True)))
+        .groupby(marks["date"])
+        .sum()
+    )
+    dates = affected.index[(affected >= 0.2 * data.population.sum()) | (region != TOTAL)]
+    if len(dates):
+        name = "Down-weighted in part" if region == TOTAL else "Down-weighted"
+        traces.append(
+            draw.points(
+                dates,
+                observed[dates],
+                name,
+                WARNING,
+                symbol="circle-open",
+                size=12,
+                line={"width": 1.6},
+            )
+        )
+    unit = (
+        "Cumulative deaths"
+        if target == "cumulative_deaths"
+        else f"{target.capitalize()} a {data.step}"
+    )
+    return draw.chart(traces, unit, _clipped(rows["high"], pd.concat([observed, rows["median"]])))
+
+
+def reproduction_chart(fit: Fit, region: str) -> Figure:
+    rows = region_rows(fit, region)["Rt"]
+    traces = draw.estimate(rows["date"], rows["low"], rows["estimate"], rows["high"], "Rₜ")
+    y = {"rangemode": "normal", "hoverformat": ".2f"} | _clipped(rows["high"], rows["estimate"])
+    return draw.chart(
+        traces, "People infected by each case", y, shapes=[draw.level_line(1)], showlegend=False
+    )
+
+
+def states_chart(fit: Fit, region: str, quantities: Sequence[str] = COMPARTMENTS) -> Figure:
+    """With the truth, where the data are synthetic."""
+    data, traces = fit.data, []
+    for quantity in quantities:
+        rows = region_rows(fit, region)[quantity]
+        index = COMPARTMENTS.index(quantity) if quantity in COMPARTMENTS else None
+        colour = SERIES_COLOURS[index or 0]
+        traces += draw.estimate(
+            rows["date"], rows["low"], rows["estimate"], rows["high"], QUANTITIES[quantity], colour
+        )
+        if data.truth and index is not None:
+            truth = with_total(data.truth.states[..., index])[
+                :, [*data.regions, TOTAL].index(region)
+            ]
+            traces.append(
+                draw.line(data.dates, truth, f"True {quantity}", "#3e4c59", "dot")
+                | {"showlegend": len(quantities) == 1}
+            )
+    if quantities == ["ever_infected"]:
+        return draw.chart(traces, "Share of people", {"tickformat": ".0%", "hoverformat": ".1%"})
+    return draw.chart(traces, f"People a {data.step}" if quantities == ["infections"] else "People")
+
+
+def residuals_chart(fit: Fit, region: str) -> Figure:
+    """Each error as a share of the way to the band's edge, so that ±1 is the edge."""
+    traces = []
+    for target, colour, symbol in zip(TARGETS, SERIES_COLOURS, ("circle", "diamond"), strict=False):
+        rows = region_rows(fit, region)[f"predicted {target}"]
+        error = rows["observed"] - rows["median"]
+        reach = np.where(error > 0, rows["high"] - rows["median"], rows["median"] - rows["low"])
+        traces.append(
+            draw.points(
+                rows["date"],
+                error / np.maximum(reach, 0.5),
+                target.capitalize(),
+                colour,
+                symbol=symbol,
+            )
+        )
+    return draw.chart(
+        traces, "Error, in half-bands", shapes=[draw.level_line(-1), draw.level_line(1, "95% band")]
+    )
+
+
+def convergence_chart(history: Sequence[float | None]) -> Figure:
+    scores = np.array(history, float)
+    if not np.isfinite(scores).any():
+        return draw.empty("Nothing has been searched for")
+    trace = draw.line(np.arange(1, len(scores) + 1), scores, "Best score")
+    y = {"rangemode": "normal", "hoverformat": ",.2f"}
+    return draw.chart(
+        [trace], "Best log-likelihood, with priors", y, xaxis=draw.axis("Iteration", showgrid=False)
+    )
+
+
+def school_chart(
+    progress: dict[str, Any], axes: Sequence[tuple[str, tuple[float, float], bool]]
+) -> Figure:
+    """The fish on the first two axes searched: each a title, its bounds, and whether it is in logs."""
+    school, scores = np.array(progress["school"]), pd.Series(progress["scores"], dtype=float)
+    across, up = school[:, 0], school[:, 1] if len(axes) > 1 else scores
+    x, y = [
+        draw.axis(
+            title,
+            type="log" if is_log else "linear",
+            range=list(np.log10(bounds) if is_log else bounds),
+            dtick=1 if is_log else None,
+        )
+        for title, bounds, is_log in axes[:2]
+    ] + [draw.axis("Score")] * (len(axes) == 1)
+    fish = draw.points(
+        across,
+        up,
+        "Fish, larger when better",
+        draw.ACCENT,
+        size=draw.plain(5 + 9 * scores.rank(pct=True).fillna(0)),
+        opacity=0.7,
+    )
+    return draw.chart([fish], xaxis=x, yaxis=y, hovermode="closest")
+
+
+def _clipped(high: pd.Series, central: pd.Series) -> dict[str, Any]:
+    """A band that is very wide for a while must not flatten the rest."""
+    top = 1.6 * central.max()
+    return {"range": [min(central.min(), 0), top]} if 0 < top < high.max() else {}

@@ -1,0 +1,63 @@
+"""The report of a fit."""
+
+import pandas as pd
+
+from seird_core.datasets.dataset import TOTAL
+from seird_core.datasets.quality import summarise
+from seird_core.inference.results import TARGETS, Fit
+from seird_core.models.catalog import MODELS
+from seird_core.plots import fit_charts, fit_tables
+from seird_core.plots.report import Section, render_report
+from seird_core.plots.wording import day
+
+_MOST_REGIONS_CHARTED = 12
+
+
+def describe_fit(fit: Fit) -> str:
+    data, regions = fit.data, len(fit.data.regions)
+    return (
+        f"{'Synthetic data. ' if data.truth else ''}{MODELS[fit.settings.model].title}, "
+        f"{regions} region{'s' if regions > 1 else ''}, {day(data.dates[0])} to {day(data.dates[-1])}"
+    )
+
+
+def fit_report(fit: Fit) -> str:
+    data = fit.data
+    headlines = pd.DataFrame(
+        fit_tables.headlines(fit, TOTAL), columns=["Measure", "Value", "Detail"]
+    )
+    largest = (
+        sorted(data.population.argsort()[::-1][:_MOST_REGIONS_CHARTED])
+        if len(data.regions) > 1
+        else []
+    )
+    sections = [
+        Section(f"On {day(data.dates[-1])}", table=headlines),
+        Section("Assumptions and cautions", fit.notes),
+        Section(
+            "Observed against predicted",
+            [
+                f"Each prediction is one {data.step} ahead, with parameters fitted on the whole window."
+            ],
+            fit_tables.scores_table({"": fit}),
+            [fit_charts.reports_chart(fit, TOTAL, target) for target in TARGETS],
+        ),
+        Section("Reproduction number", figures=[fit_charts.reproduction_chart(fit, TOTAL)]),
+        Section("Hidden states", figures=[fit_charts.states_chart(fit, TOTAL)]),
+        Section(
+            "Parameters",
+            [f"Log-likelihood {fit.log_likelihood:,.2f}."],
+            fit_tables.parameters_table(fit),
+        ),
+        *(
+            Section(
+                data.labels[index],
+                figures=[
+                    fit_charts.reports_chart(fit, data.regions[index], target) for target in TARGETS
+                ],
+            )
+            for index in largest
+        ),
+        Section("Sources and data quality", [*data.sources, *summarise(data.findings)]),
+    ]
+    return render_report(data.name, describe_fit(fit), sections, fit.settings.seed)

@@ -1,0 +1,60 @@
+"""Names and numbers as a reader sees them."""
+
+import math
+
+import pandas as pd
+
+QUANTITIES = {
+    "S": "Susceptible",
+    "E": "Exposed",
+    "I": "Infectious",
+    "R": "Recovered",
+    "D": "Dead",
+    "infections": "New infections",
+    "ever_infected": "Share ever infected",
+    "Rt": "Reproduction number",
+}
+OUTCOMES = {
+    "infections": "Infections",
+    "cases": "Reported cases",
+    "deaths": "Reported deaths",
+    "hospitalized": "In hospital",
+    "infectious": "Infectious",
+    "peak_hospitalized": "Peak in hospital",
+}
+
+
+def number(value: float, precision: float | None = None) -> str:
+    """Rounded to `precision`, a power of ten, or else to three figures."""
+    if not math.isfinite(value):
+        return "–"
+    if precision is None:
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    value = round(value / precision) * precision + 0.0
+    scale, unit = (1e6, "M") if abs(value) >= 1e6 and precision >= 1e3 else (1, "")
+    return f"{value / scale:,.{max(0, -round(math.log10(precision / scale)))}f}{unit}"
+
+
+def rounded(estimate: float, low: float, high: float, kind: str = "") -> tuple[str, str]:
+    """An estimate and its interval, to the digits that the interval supports.
+
+    `kind` is "count" for whole people, or "share" for a percentage.
+    """
+    scale, unit = (100, "%") if kind == "share" else (1, "")
+    estimate, low, high = estimate * scale, low * scale, high * scale
+    width = min(high - low, abs(estimate) or math.inf)
+    precision = 10 ** math.floor(math.log10(width / 5)) if 0 < width < math.inf else None
+    if kind == "count":
+        precision = max(precision or 1, 1)
+    centre, lower, upper = (f"{number(value, precision)}{unit}" for value in (estimate, low, high))
+    return centre, f"{lower} to {upper}"
+
+
+def with_interval(estimate: float, low: float, high: float, kind: str = "") -> str:
+    centre, interval = rounded(estimate, low, high, kind)
+    return centre if low == high else f"{centre} ({interval})"
+
+
+def day(date: object) -> str:
+    stamp = pd.Timestamp(date)
+    return f"{stamp.day} {stamp:%b %Y}"

@@ -1,0 +1,21 @@
+"""A backtest as versioned JSON."""
+
+import json
+import zlib
+
+from seird_core.datasets.plain_table import to_csv
+from seird_core.formats import parse_versioned
+from seird_core.inference.storage import read_table
+from seird_core.projection.backtests import Backtest
+
+VERSION = 1
+
+
+def backtest_to_bytes(backtest: Backtest) -> bytes:
+    document = {"version": VERSION, "rows": to_csv(backtest.rows, digits=None)}
+    return zlib.compress(json.dumps(document).encode(), 1)
+
+
+def backtest_from_bytes(content: bytes) -> Backtest:
+    with parse_versioned(zlib.decompress(content), "backtest", VERSION) as document:
+        return Backtest(read_table(document["rows"].encode()))

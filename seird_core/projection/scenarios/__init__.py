@@ -1,0 +1,1 @@
+"""What-if scenarios: interventions on paired runs, against a baseline."""

@@ -1,0 +1,113 @@
+"""Scenarios beside the baseline: totals, what each averts, and curves."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seird_core.arrays import Floats
+from seird_core.datasets.dataset import TOTAL
+from seird_core.datasets.files import open_source
+from seird_core.errors import check_seed
+from seird_core.inference.distributions import INTERVAL
+from seird_core.inference.results import Fit
+from seird_core.projection.scenarios.engine import OUTCOMES, Runs
+from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
+from seird_core.projection.scenarios.setting import Setting, prepare_setting
+
+TOTALS = ("infections", "cases", "deaths", "peak_hospitalized")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    setting: Setting
+    runs: Mapping[str, Runs]  # the baseline first
+
+    def column(self, region: str) -> int:
+        return -1 if region == TOTAL else self.setting.place.regions.index(region)
+
+    def band(self, name: str, outcome: str, region: str = TOTAL) -> Floats:
+        """(low, median, high) by day."""
+        return interval(self.runs[name].of(outcome)[..., self.column(region)])
+
+    def totals(self, region: str = TOTAL) -> pd.DataFrame:
+        """scenario, outcome, median, low, high. What is averted is taken run by run."""
+        sums = {name: total_by_run(runs, self.column(region)) for name, runs in self.runs.items()}
+        for name in list(self.runs)[1:]:
+            sums[averted_name(name, len(self.runs) - 1)] = sums[BASELINE] - sums[name]
+        rows = [
+            (name, outcome, median, low, high)
+            for name, values in sums.items()
+            for outcome, low, median, high in zip(TOTALS, *interval(values), strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["scenario", "outcome", "median", "low", "high"])
+
+    def peak_dates(self, name: str, region: str = TOTAL) -> pd.DatetimeIndex:
+        """The earliest, the median and the latest of the hospital peak's 95% interval."""
+        days = self.runs[name].of("hospitalized")[..., self.column(region)].argmax(axis=1)
+        return self.setting.dates[interval(days).round().astype(int)]
+
+    def chance_over_capacity(self, name: str) -> float | None:
+        capacity = self.setting.plan.hospital.capacity
+        peaks = self.runs[name].of("hospitalized")[..., -1].max(axis=1)
+        return None if capacity is None else float(np.mean(peaks > capacity))
+
+    def curves(self) -> pd.DataFrame:
+        """scenario, outcome, date, region, median, low, high."""
+        regions = [*self.setting.place.regions, TOTAL]
+        index = pd.MultiIndex.from_product(
+            [list(self.runs), OUTCOMES, self.setting.dates, regions],
+            names=["scenario", "outcome", "date", "region"],
+        )
+        bands = [
+            interval(runs.of(outcome)).reshape(3, -1)
+            for runs in self.runs.values()
+            for outcome in OUTCOMES
+        ]
+        low, median, high = np.hstack(bands)
+        return pd.DataFrame({"median": median, "low": low, "high": high}, index).reset_index()
+
+
+def compare(setting: Setting) -> Comparison:
+    scenarios = {BASELINE: (), **{each.name: each.interventions for each in setting.plan.scenarios}}
+    return Comparison(setting, {name: setting.run(each) for name, each in scenarios.items()})
+
+
+def run_scenario(
+    fit: Fit, scenario: Mapping[str, Any] | str | os.PathLike[str], seed: int | None = None
+) -> pd.DataFrame:
+    """Totals for the baseline, the scenario and what it averts: scenario, outcome, median, low, high.
+
+    `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
+    """
+    is_file = not isinstance(scenario, Mapping)
+    plan = plan_from_json(
+        open_source(Path(str(scenario))).content if is_file else json.dumps(scenario, default=str)
+    )
+    if seed is not None:
+        plan = plan.model_copy(update={"seed": check_seed(seed)})
+    return compare(prepare_setting(plan, fit)).totals()
+
+
+def averted_name(name: str, scenarios: int) -> str:
+    return AVERTED if scenarios == 1 else f"{AVERTED} by {name}"
+
+
+def total_by_run(runs: Runs, column: int = -1) -> Floats:
+    """(runs, TOTALS)."""
+    sums = [runs.of(outcome)[..., column].sum(axis=1, dtype=float) for outcome in TOTALS[:3]]
+    return np.column_stack([*sums, runs.of("hospitalized")[..., column].max(axis=1)])
+
+
+def interval(values: np.ndarray, levels: Floats = INTERVAL) -> Floats:
+    """Quantiles over the first axis. A vectorised sort is several times quicker than np.quantile."""
+    ordered = np.moveaxis(values, 0, -1).copy()
+    ordered.sort()
+    below, fraction = np.divmod(levels * (len(values) - 1), 1)
+    lower, upper = ordered[..., below.astype(int)], ordered[..., below.astype(int) + 1]
+    return np.moveaxis(lower + fraction * (upper - lower), -1, 0)

@@ -1,0 +1,113 @@
+"""A plan: a start, a horizon and the scenarios to compare. Its file, and its link."""
+
+import base64
+import json
+import zlib
+from datetime import date
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from seird_core.errors import InputError
+from seird_core.formats import parse_versioned, validated
+from seird_core.projection.scenarios.interventions import Intervention, Strict
+
+VERSION = 1
+BASELINE, AVERTED = "baseline", "averted"
+MOST_SCENARIOS = 4
+MOST_BYTES = 200_000
+
+
+class Scenario(Strict):
+    name: str = Field("Scenario", min_length=1, max_length=80)
+    interventions: tuple[Intervention, ...] = Field((), max_length=200)
+
+
+class Hospital(Strict):
+    admission_share: float = Field(
+        0.075,
+        ge=0,
+        le=1,
+        title="Share admitted",
+        description="Of the cases reported without extra testing.",
+    )
+    stay_days: float = Field(
+        8, ge=1, le=90, title="Length of stay, days", description="On average."
+    )
+    capacity: float | None = Field(
+        None,
+        ge=0,
+        le=1e9,
+        title="Beds available",
+        description="In all regions together. Draws a line.",
+    )
+
+
+class Outbreak(Strict):
+    place: str = Field("texas-fall-2020", max_length=80)  # a data set, for its regions
+    origin: str | None = None
+    parameters: dict[str, float] = {}
+
+
+class Plan(Strict):
+    """It starts from `outbreak` if that is given, and otherwise from a fit on the date `start`."""
+
+    fit: str | None = Field(None, max_length=80)  # which one, in the dashboard
+    outbreak: Outbreak | None = None
+    start: date | None = None  # by default the end of the data
+    weeks: int = Field(12, ge=1, le=156)
+    runs: int = Field(200, ge=20, le=1000)
+    seed: int = Field(1, ge=0, lt=2**63)
+    hospital: Hospital = Hospital()
+    scenarios: tuple[Scenario, ...] = Field((), max_length=MOST_SCENARIOS)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        names = [BASELINE, AVERTED, *(scenario.name.casefold() for scenario in self.scenarios)]
+        if len({*names}) < len(names):
+            raise InputError(
+                f"Scenarios need different names, other than {BASELINE!r} and {AVERTED!r}.", "name"
+            )
+        return self
+
+
+def plan_from_json(content: bytes | str) -> Plan:
+    """A file holds one scenario's `name` and `interventions`, or a list of `scenarios`."""
+    if len(content) > MOST_BYTES:
+        raise InputError(f"This scenario file is too large: the limit is {MOST_BYTES:,} bytes.")
+    with parse_versioned(content, "scenario file", VERSION) as document:
+        del document["version"]
+        if "scenarios" not in document:
+            single = {
+                key: document.pop(key) for key in ("name", "interventions") if key in document
+            }
+            document["scenarios"] = [validated(Scenario, single)]
+        return validated(Plan, document)
+
+
+def plan_to_json(plan: Plan, indent: int | None = 1) -> str:
+    """Defaults are written out, so that a later release's defaults cannot change its meaning."""
+    document: dict[str, Any] = {
+        "version": VERSION,
+        **plan.model_dump(mode="json", exclude_none=True),
+    }
+    if len(plan.scenarios) == 1:
+        document |= document.pop("scenarios")[0]
+    return json.dumps(document, indent=indent, ensure_ascii=False)
+
+
+def plan_to_link(plan: Plan) -> str:
+    """The file, compressed and safe for a URL. zlib's checksum reveals a link that was cut."""
+    packed = zlib.compress(plan_to_json(plan, indent=None).encode(), 9)
+    return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def plan_from_link(text: str) -> Plan:
+    stream = zlib.decompressobj()
+    try:
+        content = stream.decompress(base64.urlsafe_b64decode(f"{text}==="), MOST_BYTES)
+    except (ValueError, zlib.error):
+        content = b""
+    if not content or not stream.eof:
+        raise InputError("This link is damaged, perhaps cut short. Ask for it again.")
+    return plan_from_json(content)

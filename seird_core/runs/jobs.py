@@ -1,0 +1,188 @@
+"""Runs as a visitor sees them: submit, watch and cancel. The job table is the truth."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from seird_core.configuration import Configuration
+from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.storage import dataset_from_bytes, dataset_to_bytes, fingerprint
+from seird_core.errors import InputError
+from seird_core.inference.fitting import check_fit
+from seird_core.inference.settings import FitSettings
+from seird_core.projection.backtests import BacktestSettings, plan_origins
+from seird_core.runs.queue import Queue
+from seird_core.runs.schema import (
+    CANCELLED,
+    DONE,
+    FAILED,
+    QUEUED,
+    RUNNING,
+    UNFINISHED,
+    items,
+    jobs,
+    runs,
+    workers,
+)
+from seird_core.runs.store import EVERYONE, Store, has_id, new_id
+from seird_core.version import __version__
+
+MOST_ATTEMPTS = 2
+_MOST_PARTS = 16  # into which a backtest is split
+
+
+@dataclass(frozen=True)
+class Status:
+    state: str
+    ahead: int  # runs that will start before this one
+    fraction: float
+    progress: dict[str, Any]  # a fit's FitProgress
+    error: str | None
+
+
+class Jobs:
+    def __init__(self, store: Store, configuration: Configuration) -> None:
+        self.store, self.database, self.configuration = store, store.database, configuration
+        self.queue = Queue(store.database)
+
+    def submit(
+        self,
+        owner: str,
+        name: str,
+        data: Dataset,
+        settings: FitSettings | BacktestSettings,
+        id: str | None = None,
+    ) -> str:
+        """Check and queue a run, and return its id. If `id` exists already, nothing is added."""
+        if isinstance(settings, FitSettings):
+            check_fit(data, settings)
+            kind, origins = "fit", []
+        else:
+            kind, origins = "backtest", [str(day) for day in plan_origins(data, settings)]
+        parts = {
+            new_id(): origins[i::_MOST_PARTS] for i in range(max(min(len(origins), _MOST_PARTS), 1))
+        }
+        run = {
+            "id": (id := id or new_id()),
+            "status": QUEUED,
+            "settings": settings.model_dump(mode="json"),
+            "data": zlib.compress(dataset_to_bytes(data)),
+            "data_hash": fingerprint(data),
+            "product_version": __version__,
+        }
+        with self.database.writing() as connection:
+            if connection.scalar(sa.select(items.c.id).where(has_id(id))):
+                return id
+            self._check_room(connection, owner)
+            self.store.insert(connection, id, owner, kind, name, None)
+            connection.execute(runs.insert().values(run))
+            for job_id, part in parts.items():
+                job = {"id": job_id, "run_id": id, "status": QUEUED, "origins": part, "attempts": 0}
+                connection.execute(jobs.insert().values(heartbeat=self.database.now, **job))
+        for job_id, part in parts.items():
+            self.queue.announce(job_id, _priority(part))
+        return id
+
+    def inputs(self, id: str) -> tuple[Dataset, dict[str, Any]]:
+        """The data and settings that a run was given."""
+        query = sa.select(runs.c.data, runs.c.settings).join(items).where(has_id(id))
+        with self.database.reading() as connection:
+            row = connection.execute(query).first()
+        if row is None:
+            raise InputError("That run does not exist here. It may have been deleted.")
+        return dataset_from_bytes(zlib.decompress(row.data)), row.settings
+
+    def status(self, id: str) -> Status:
+        item = self.store.item(id, "fit", "backtest")
+        earlier = sa.and_(items.c.created < item.created, items.c.id != id)
+        if item.kind == "fit":  # fits go before backtests
+            before = sa.and_(earlier, items.c.kind == "fit")
+        else:
+            before = sa.or_(earlier, items.c.kind == "fit")
+        with self.database.reading() as connection:
+            error = connection.scalar(sa.select(runs.c.error).where(runs.c.id == id))
+            parts = connection.execute(
+                sa.select(jobs.c.status, jobs.c.progress).where(jobs.c.run_id == id)
+            ).all()
+            ahead = connection.scalar(_count_runs(runs.c.status == QUEUED, before))
+        done = [
+            1 if state == DONE else (progress or {}).get("fraction", 0) for state, progress in parts
+        ]
+        fraction = sum(done) / len(done) if done else float(item.status == DONE)
+        return Status(
+            item.status, ahead or 0, fraction, (parts[0].progress if parts else None) or {}, error
+        )
+
+    def cancel(self, owner: str, id: str) -> None:
+        with self.database.writing() as connection:
+            if not connection.scalar(_count_runs(has_id(id), items.c.owner == owner)):
+                raise InputError("You can cancel only your own runs.")
+            end_run(connection, id, CANCELLED)
+
+    def has_worker(self) -> bool:
+        with self.database.reading() as connection:
+            return bool(
+                connection.scalar(sa.select(sa.func.count()).where(~self._is_stale(workers)))
+            )
+
+    def recover(self) -> None:
+        """Retry a dead worker's job once, then fail it. Announce again any job that was lost."""
+        is_idle = self.queue.is_empty()
+        stale = sa.select(
+            jobs.c.id, jobs.c.run_id, jobs.c.status, jobs.c.attempts, jobs.c.origins
+        ).where(jobs.c.status.in_(UNFINISHED if is_idle else [RUNNING]), self._is_stale(jobs))
+        with self.database.reading() as connection:
+            if not connection.execute(stale).first():
+                return
+        with self.database.writing() as connection:
+            connection.execute(workers.delete().where(self._is_stale(workers)))
+            for job in (found := connection.execute(stale).all()):
+                if job.status == RUNNING and job.attempts >= MOST_ATTEMPTS:
+                    end_run(
+                        connection, job.run_id, FAILED, "Its worker stopped twice while running it."
+                    )
+                waiting = {
+                    "status": QUEUED,
+                    "worker": None,
+                    "progress": None,
+                    "heartbeat": self.database.now,
+                }
+                connection.execute(jobs.update().where(jobs.c.id == job.id).values(waiting))
+        for job in found:
+            self.queue.announce(job.id, _priority(job.origins))
+
+    def _is_stale(self, table: sa.Table) -> sa.ColumnElement[bool]:
+        return table.c.heartbeat < self.database.now - self.configuration.heartbeat_seconds
+
+    def _check_room(self, connection: sa.Connection, owner: str) -> None:
+        if owner == EVERYONE:
+            return
+        limits, unfinished = self.configuration, runs.c.status.in_(UNFINISHED)
+        if (
+            connection.scalar(_count_runs(unfinished, items.c.owner == owner)) or 0
+        ) >= limits.visitor_job_limit:
+            raise InputError(
+                f"You have {limits.visitor_job_limit} runs under way, which is the limit. "
+                "Wait for one to end, or cancel it."
+            )
+        if (connection.scalar(_count_runs(unfinished)) or 0) >= limits.queue_limit:
+            raise InputError(
+                f"The queue is full, with {limits.queue_limit} runs. Try again shortly."
+            )
+
+
+def end_run(connection: sa.Connection, id: str, status: str, error: str | None = None) -> None:
+    """Its jobs are deleted, and a worker that finds its job gone stops."""
+    unfinished = runs.update().where(runs.c.id == id, runs.c.status.in_(UNFINISHED))
+    connection.execute(unfinished.values(status=status, error=error))
+    connection.execute(jobs.delete().where(jobs.c.run_id == id))
+
+
+def _count_runs(*conditions: sa.ColumnElement[bool]) -> sa.Select:
+    return sa.select(sa.func.count()).select_from(runs.join(items)).where(*conditions)
+
+
+def _priority(origins: list[str]) -> int:
+    return 0 if origins else 1
