@@ -3,10 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, ctx
+from dash import (
+    MATCH,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    clientside_callback,
+    ctx,
+    set_props,
+)
 
 from layouts import ids, shell
+from layouts.addresses import Query
 from layouts.components import Node, notice
+from layouts.ids import Shell
 from seird_core.datasets.bundled import BUNDLED
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.errors import InputError
@@ -14,7 +25,7 @@ from seird_core.hosting.access import current_visitor
 from seird_core.inference.results import Fit
 from seird_core.runs.jobs import Status
 from seird_core.runs.schema import DONE, UNFINISHED
-from seird_core.runs.workspace import workspace
+from seird_core.runs.workspace import FIRST_FIT, workspace
 
 
 class NotReadyError(Exception):
@@ -31,6 +42,14 @@ def finished_fit(reference: str) -> Fit:
     if status.state != DONE:
         raise InputError(ending(status))
     return workspace().fit(reference)
+
+
+def chosen_fit(query: Query) -> str:
+    """The fit in the address, or else the one last opened, which follows a visitor between pages."""
+    last = query.text("last_fit")
+    reference = query.text("fit", last if last in BUNDLED | own("fit") else FIRST_FIT)
+    set_props(Shell.LAST_FIT, {"data": reference})
+    return reference
 
 
 def ending(status: Status) -> str:
@@ -126,9 +145,7 @@ def pick_on_click(parts: ids.Map, region: str) -> None:
     )
 
 
-_SLIDER, _NUMBER, _SCALE = (
-    ids.part(ids.AMOUNT, MATCH, kind) for kind in ("slider", "number", "scale")
-)
+_SLIDER, _NUMBER, _SCALE = (ids.part(MATCH, MATCH, kind) for kind in ("slider", "number", "scale"))
 clientside_callback(
     ClientsideFunction("controls", "link"),
     [Output(_SLIDER, "value"), Output(_NUMBER, "value")],

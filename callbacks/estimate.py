@@ -64,7 +64,7 @@ def open_page(query: Query) -> Node:
 
 
 @callback(
-    Output(ids.part(ids.AMOUNT, ALL, "error"), "children", allow_duplicate=True),
+    Output(ids.part(Estimate.AMOUNTS, ALL, "error"), "children", allow_duplicate=True),
     Output(Estimate.MESSAGE, "children"),
     *(Output(id, "error") for id in _FIELDS.values()),
     Input(Estimate.FILTER, "n_clicks"),

@@ -32,7 +32,7 @@ _PLAIN = (
     "seed",
 )
 _REPEATED = {
-    "value": (ids.AMOUNT, "number"),
+    "value": (Estimate.AMOUNTS, "number"),
     **{side: (ids.SEARCH, side) for side in ("mode", "low", "high")},
 }
 STATES = [

@@ -19,7 +19,7 @@ from seird_core.plots import forecast_charts, maps
 from seird_core.projection.backtests import BacktestSettings
 from seird_core.projection.forecasts import forecast
 from seird_core.runs.schema import DONE, UNFINISHED
-from seird_core.runs.workspace import FIRST_FIT, workspace
+from seird_core.runs.workspace import workspace
 
 _FIT, _REGION = State(Forecast.FIT, "value"), Input(Forecast.REGION, "value")
 _WHEN = Input(Forecast.ORIGIN, "value"), Input(Forecast.WEEKS, "value")
@@ -38,7 +38,7 @@ common.pick_on_click(Forecast.MAP, Forecast.REGION)
 
 
 def open_page(query: Query) -> Node:
-    reference = query.text("fit", FIRST_FIT)
+    reference = common.chosen_fit(query)
     return layout.page(
         reference, common.finished_fit(reference), common.choices("fit", reference), query
     )

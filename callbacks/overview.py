@@ -12,7 +12,7 @@ from layouts.components import Node, headline_cards
 from layouts.ids import Overview
 from seird_core.plots import fit_charts, fit_tables, maps
 from seird_core.plots.wording import day
-from seird_core.runs.workspace import FIRST_FIT, workspace
+from seird_core.runs.workspace import workspace
 
 _FIT, _REGION = State(Overview.FIT, "value"), Input(Overview.REGION, "value")
 _TIME = Input(Overview.MAP.position, "value")
@@ -24,7 +24,7 @@ common.pick_on_click(Overview.MAP, Overview.REGION)
 
 
 def open_page(query: Query) -> Node:
-    reference = query.text("fit", FIRST_FIT)
+    reference = common.chosen_fit(query)
     return overview.page(
         reference, common.finished_fit(reference), common.choices("fit", reference), query
     )

@@ -54,10 +54,13 @@ clientside_callback(
     Output(Shell.ERROR, "children"),
     Input(Shell.VISIT, "data"),
     State(Shell.DRAFT, "data"),
+    State(Shell.LAST_FIT, "data"),
 )
-def show_page(visit: dict[str, Any], draft: str | None) -> tuple[Node, Node, None]:
+def show_page(
+    visit: dict[str, Any], draft: str | None, last_fit: str | None
+) -> tuple[Node, Node, None]:
     path = visit["path"].removeprefix(PREFIX).rstrip("/") or "/"
-    page = _open(path, Query(f"{visit['search']}&draft={draft or ''}"))
+    page = _open(path, Query(f"{visit['search']}&draft={draft or ''}&last_fit={last_fit or ''}"))
     page.key = str(visit["time"])  # so that no control keeps the last page's state
     return page, shell.navigation(path), None
 

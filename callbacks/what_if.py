@@ -82,15 +82,17 @@ def _draft(query: Query) -> Setting:
     try:
         return form.setting_of(plan_from_link(query.text("draft")))
     except InputError:
-        return form.setting_of(form.fresh_plan(f"{form.OUTBREAK}{FIRST_FIT}"))
+        fit = common.chosen_fit(query)
+        return form.setting_of(form.fresh_plan(form.OUTBREAK + fit if fit == FIRST_FIT else fit))
 
 
 @callback(
-    Output(ids.part(ids.AMOUNT, ALL, "error"), "children"),
+    Output(ids.part(WhatIf.AMOUNTS, ALL, "error"), "children"),
     Output(WhatIf.MESSAGE, "children"),
     *(Output(form.PLAIN[name], "error") for name in _CHECKED),
     Output(WhatIf.CURVES, "figure"),
     Output(WhatIf.MAP.frames, "data"),
+    Output(WhatIf.LEGEND, "children"),
     Output(WhatIf.TABLE, "children"),
     Output(WhatIf.ASSUMPTIONS, "children"),
     Output(WhatIf.VIEW, "data"),
@@ -106,7 +108,7 @@ def simulate(*values: Any) -> list[Any]:
         results, error = _results(compare(form.setting_of(plan)), *values[-3:]), None
         set_props(Shell.DRAFT, {"data": results[-1]})
     except InputError as caught:
-        results, error = [no_update] * 7, caught
+        results, error = [no_update] * 8, caught
     is_own = error and not str(error).startswith("scenarios")
     beside = [str(error) if error and is_own and error.field == name else None for name in _CHECKED]
     message = error and notice(f"{error} The last valid result is shown.", "error")
@@ -131,6 +133,7 @@ def _results(comparison: Comparison, outcome: str, region: str, view: str) -> li
             measure,
             map_address(form.source_of(setting.plan).removeprefix(form.OUTBREAK)),
         ),
+        measure.title,
         table(scenario_tables.comparison_table(comparison, region), "Scenarios compared"),
         notes(scenario_tables.assumptions(setting)),
         options(views),

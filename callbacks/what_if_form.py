@@ -20,7 +20,7 @@ PLAIN = {
     "source": WhatIf.SOURCE, "origin": WhatIf.ORIGIN, "start": WhatIf.START, "weeks": WhatIf.WEEKS,
     "runs": WhatIf.RUNS, "seed": WhatIf.SEED, "capacity": WhatIf.CAPACITY,
 }  # fmt: skip
-FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(ids.AMOUNT, ALL, "number")
+FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(WhatIf.AMOUNTS, ALL, "number")
 CONTROLS = [*PLAIN.values(), FIELDS, AMOUNTS]
 _OUTBREAK_WEEKS = 29  # the paper's 200 days
 

@@ -37,7 +37,7 @@ def select(
     help: str | None = None,
     **props: Any,
 ) -> Node:
-    """Without `help` it is a compact one for a heading, labelled for screen readers and on hover."""
+    """Without `help` it is compact, for a heading: labelled for screen readers and on hover."""
     text = (
         {"label": label, "description": help}
         if help is not None
@@ -95,6 +95,7 @@ def button(label: str, id: Any, primary: bool = False, **props: Any) -> Node:
 
 
 def amount(
+    group: str,
     name: str,
     title: str,
     help: str,
@@ -108,7 +109,7 @@ def amount(
     scale = math.log if log else float
     position = (scale(min(max(value, low), high)) - scale(low)) / (scale(high) - scale(low))
     box = dmc.NumberInput(
-        id=ids.part(ids.AMOUNT, name, "number"),
+        id=ids.part(group, name, "number"),
         value=value,
         hideControls=True,
         debounce=350,
@@ -118,7 +119,7 @@ def amount(
         **attributes(aria_label=title),
     )
     slider = dmc.Slider(
-        id=ids.part(ids.AMOUNT, name, "slider"),
+        id=ids.part(group, name, "slider"),
         min=0,
         max=_POSITIONS,
         value=round(position * _POSITIONS),
@@ -134,9 +135,9 @@ def amount(
             slider,
             hint(help),
             *more,
-            html.Div(id=ids.part(ids.AMOUNT, name, "error")),
+            html.Div(id=ids.part(group, name, "error")),
             dcc.Store(
-                ids.part(ids.AMOUNT, name, "scale"),
+                ids.part(group, name, "scale"),
                 data={"low": low, "high": high, "log": log, "positions": _POSITIONS},
             ),
         ],
@@ -144,8 +145,9 @@ def amount(
     )
 
 
-def parameter_amount(parameter: Parameter, value: float, *more: Node) -> Node:
+def parameter_amount(group: str, parameter: Parameter, value: float, *more: Node) -> Node:
     return amount(
+        group,
         parameter.name,
         parameter.title,
         parameter.help,

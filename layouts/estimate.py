@@ -183,7 +183,10 @@ def _parameter(parameter: Parameter, settings: FitSettings) -> Node:
         style={"gap": 5, "marginTop": 5},
     )
     return parameter_amount(
-        parameter, settings.fixed.get(name, float(f"{parameter.default:.6g}")), search
+        Estimate.AMOUNTS,
+        parameter,
+        settings.fixed.get(name, float(f"{parameter.default:.4g}")),
+        search,
     )
 
 

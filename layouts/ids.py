@@ -3,13 +3,12 @@
 from typing import Any
 
 
-def part(group: str, name: Any, kind: Any) -> dict[str, Any]:
-    """The id of one piece of a repeated component. Dash's wildcards may stand for the last two."""
+def part(group: Any, name: Any, kind: Any) -> dict[str, Any]:
+    """The id of one piece of a repeated component. Dash's wildcards may stand for any of them."""
     return {"group": group, "name": name, "part": kind}
 
 
 # Groups of repeated components.
-AMOUNT = "amount"  # a slider with its number box
 SEARCH = "search"  # how a parameter is fitted
 EDITOR = "editor"  # a field or button of a scenario
 COLUMN = "column"  # the choice of a column for a role
@@ -32,6 +31,7 @@ class Shell:
     CONTENT = "content"
     NAVIGATION = "navigation"
     ERROR = "error"
+    LAST_FIT = "last-fit"
     DRAFT = "draft"
     WAITING = "waiting"
     POLL = "poll"
@@ -61,6 +61,7 @@ class Overview:
 
 
 class WhatIf:
+    AMOUNTS = "whatif-amounts"  # the group of its sliders
     SOURCE = "whatif-source"
     START = "whatif-start"
     WEEKS = "whatif-weeks"
@@ -92,11 +93,13 @@ class WhatIf:
     CSV = "whatif-csv"
     REPORT = "whatif-report"
     DOWNLOAD = "whatif-download"
+    LEGEND = "whatif-legend"
     KEPT = "whatif-kept"
     MAP = Map("whatif")
 
 
 class Estimate:
+    AMOUNTS = "estimate-amounts"  # the group of its sliders
     DATA = "estimate-data"
     MODEL = "estimate-model"
     START = "estimate-start"

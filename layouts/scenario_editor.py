@@ -62,7 +62,14 @@ def _intervention(path: str, intervention: Intervention, place: Dataset) -> Node
             )
         elif name not in {"kind", *Period.model_fields}:
             sizes.append(
-                amount(f"{path}/{name}", f"{title}, %", help, round(100 * value, 10), (0, 100))
+                amount(
+                    ids.WhatIf.AMOUNTS,
+                    f"{path}/{name}",
+                    f"{title}, %",
+                    help,
+                    round(100 * value, 10),
+                    (0, 100),
+                )
             )
     regions = (
         [place.regions[i] for i in find_regions(place, intervention.regions)]

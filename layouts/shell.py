@@ -47,6 +47,7 @@ def frame() -> Node:
     stores = [
         dcc.Store(Shell.VISIT),
         dcc.Store(Shell.GOTO),
+        dcc.Store(Shell.LAST_FIT, storage_type="session"),
         dcc.Store(Shell.DRAFT, storage_type="session"),
     ]
     content = html.Main(stack(html.Div(id=Shell.ERROR), html.Div(id=Shell.CONTENT)))

@@ -86,15 +86,14 @@ def page(
         html.Div(id=WhatIf.MESSAGE),
         columns(
             card(
-                "Map",
-                animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 330),
-                help="Per 100,000. Click "
-                + ("to move the outbreak." if plan.outbreak else "to see a region."),
+                "Click to " + ("move the outbreak" if plan.outbreak else "see a region"),
+                animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 386),
+                help=html.Span(id=WhatIf.LEGEND),
                 tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=150)],
             ),
             card(
                 "Course of the epidemic",
-                chart(WhatIf.CURVES, "Baseline and scenarios over time", 364),
+                chart(WhatIf.CURVES, "Baseline and scenarios over time", 420),
                 help="Medians, with 95% bands.",
                 tools=[
                     select(WhatIf.OUTCOME, "Outcome", _CURVES, outcome, w=140),
@@ -134,10 +133,11 @@ def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
         "Or click the map.",
     )
     begin = date_box(WhatIf.START, "Start date", start, "In or after the data.")
-    values = published.MODEL.values(outbreak.parameters) if outbreak else {}
     rates = (
         [
-            parameter_amount(p, float(f"{values[p.name]:.6g}"))
+            parameter_amount(
+                WhatIf.AMOUNTS, p, outbreak.parameters.get(p.name, float(f"{p.default:.4g}"))
+            )
             for p in published.MODEL.parameters[:4]
         ]
         if outbreak
@@ -172,6 +172,7 @@ def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
             "Hospital load and runs",
             *(
                 amount(
+                    WhatIf.AMOUNTS,
                     name,
                     str(fields[name].title),
                     str(fields[name].description),

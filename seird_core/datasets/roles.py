@@ -105,7 +105,9 @@ def measure_named_in(text: str) -> str | None:
     found = [
         m for m, pattern in _MEASURE_WORDS.items() if any(re.fullmatch(pattern, w) for w in words)
     ]
-    return found[0] if len(found) == 1 or (found[:1] == ["deaths"] and "confirmed" in words) else None
+    return (
+        found[0] if len(found) == 1 or (found[:1] == ["deaths"] and "confirmed" in words) else None
+    )
 
 
 def find_header_row(sheet: Sheet) -> int:

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from seird_core.arrays import Floats
 from seird_core.inference.fish_school import Objective
 
+ON_BOUND = 1e-3
 _GRADIENT_STEP = 1e-6
 _WORST = 1e30  # stands for an impossible point, since L-BFGS-B needs finite values
 _FLAT = 1.0  # the least curvature: an interval then spans the whole cube
@@ -32,8 +33,11 @@ def polish(objective: Objective, start: Floats, each_step: Callable[[], None]) -
     return both[objective(both).argmax()]
 
 
-def covariance_at(objective: Objective, peak: Floats) -> Floats:
-    """The inverse of the curvature. A flat or upturned direction gets the cube's whole width."""
+def covariance_at(objective: Objective, peak: Floats, least_curvature: Floats) -> Floats:
+    """The inverse of the curvature, which is at least the priors'.
+
+    A flat or upturned direction gets the cube's whole width.
+    """
     steps = _steps_to_fit(objective, peak)
     centre = np.clip(peak, steps, 1 - steps)
     offsets, pairs = np.diag(steps), list(combinations(range(len(peak)), 2))
@@ -43,8 +47,20 @@ def covariance_at(objective: Objective, peak: Floats) -> Floats:
     curvature = np.diag(drops[: len(peak)])
     for (i, j), drop in zip(pairs, drops[len(peak) :], strict=True):
         curvature[i, j] = curvature[j, i] = (drop - drops[i] - drops[j]) / 2
-    sizes, directions = np.linalg.eigh(curvature / np.outer(steps, steps))
-    return directions / np.maximum(sizes, _FLAT) @ directions.T
+    curvature = curvature / np.outer(steps, steps) + np.diag(
+        _slopes_at_bounds(objective, peak) ** 2
+    )
+    floor = np.diag(np.maximum(least_curvature, _FLAT))
+    sizes, directions = np.linalg.eigh(curvature - floor)
+    return np.linalg.inv(directions * np.maximum(sizes, 0) @ directions.T + floor)
+
+
+def _slopes_at_bounds(objective: Objective, peak: Floats) -> Floats:
+    """On a bound the peak is a corner. A slope g ends the interval about as a curvature g² does."""
+    inward = np.diag(np.where(peak < 0.5, ON_BOUND, -ON_BOUND))
+    scores = objective(np.vstack([peak, peak + inward]))
+    slopes = np.nan_to_num((scores[0] - scores[1:]) / ON_BOUND, posinf=0)
+    return np.where(np.minimum(peak, 1 - peak) < ON_BOUND, slopes, 0)
 
 
 def _drops(objective: Objective, centre: Floats, offsets: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Find the parameters' best values, and how well the data pin them down."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +15,11 @@ from seird_core.inference.filtering import BoundFilter
 from seird_core.inference.passes import PASSES, filter_ready
 from seird_core.inference.progress import FitProgress, Listener
 from seird_core.inference.search_space import SearchSpace
-from seird_core.inference.settings import FitSettings
+from seird_core.inference.settings import SHARED, FitSettings
 
 _SEARCH_SHARE = 0.85  # of the progress bar
-_ON_BOUND = 1e-3
+_UNIDENTIFIED = 0.25**2  # a variance in the cube, at which the interval spans it
+_MOSTLY_PRIOR = 0.7  # the share of the prior's variance that remains
 _MOST_ALTERNATIVES = 12
 
 
@@ -43,19 +45,22 @@ class Peak:
         return list(self.space.values(self.space.natural(self.position + inward * offsets)))
 
     def caveats(self) -> list[str]:
-        notes = []
-        spreads = np.sqrt(np.diag(self.covariance))
-        for axis, position, spread in zip(self.space.unknowns, self.position, spreads, strict=True):
-            if spread > 0.25:
-                notes.append(
-                    f"The data do not identify {axis.key}: its interval spans most of its range."
+        found = defaultdict(list)
+        variances = np.diag(self.covariance)
+        for axis, position, variance in zip(
+            self.space.unknowns, self.position, variances, strict=True
+        ):
+            where = "" if axis.region == SHARED else f" in {axis.region}"
+            name = axis.parameter.label[0].lower() + axis.parameter.label[1:] + where
+            if min(position, 1 - position) < curvature.ON_BOUND:
+                found["On a bound of the search, so the interval is rough"].append(
+                    f"{name} ({axis.value_at(position):.3g})"
                 )
-            elif min(position, 1 - position) < _ON_BOUND:
-                side, bound = ("lower", axis.low) if position < 0.5 else ("upper", axis.high)
-                notes.append(
-                    f"{axis.key} sits on its {side} bound, {bound:g}, so its interval is rough."
-                )
-        return notes
+            elif variance * axis.prior_curvature > _MOSTLY_PRIOR:
+                found["The data say little, so the prior decides"].append(name)
+            elif variance > _UNIDENTIFIED:
+                found["Not identified by the data"].append(name)
+        return [f"{problem}: {'; '.join(names)}." for problem, names in found.items()]
 
 
 def make_objective(data: Dataset, space: SearchSpace) -> fish_school.Objective:
@@ -95,7 +100,10 @@ def find_peak(data: Dataset, space: SearchSpace, settings: FitSettings, listen: 
     progress = replace(progress, stage="polishing", fraction=_SEARCH_SHARE)
     position = curvature.polish(objective, school.best_position, lambda: listen(progress))
     listen(replace(progress, stage="summarising", fraction=0.95))
-    return Peak(space, position, curvature.covariance_at(objective, position), tuple(history))
+    priors = np.array([axis.prior_curvature for axis in space.unknowns])
+    return Peak(
+        space, position, curvature.covariance_at(objective, position, priors), tuple(history)
+    )
 
 
 def _finite(score: float) -> float | None:

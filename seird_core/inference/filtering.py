@@ -1,20 +1,18 @@
 """Run a model's compiled filter: over a batch of parameter sets, or once, keeping its track."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from seird_core.arrays import Floats
 from seird_core.datasets.dataset import Dataset
 from seird_core.inference.lanes import WIDTH
 from seird_core.models.model import Model
+from seird_core.models.neighbours import neighbours
+from seird_core.threads import in_threads, thread_count
 
 # A record for each (step, region), whose fields the model's filter names.
 Track = NDArray[np.void]
@@ -41,12 +39,7 @@ class BoundFilter:
         self.reports = method.prepare(data, steps_ahead)
         self._population = np.array(data.population, dtype=float)
         self._days = data.step_days
-        others = sparse.csr_array(data.coupling - sparse.diags_array(data.coupling.diagonal()))
-        self._coupling = (
-            others.indptr.astype(np.uint64),
-            others.indices.astype(np.uint64),
-            others.data.astype(float),
-        )
+        self._coupling = neighbours(data.coupling)
 
     def log_likelihood(self, values: Floats, threads: int | None = None) -> Floats:
         """One value for each of (batch, regions, parameters): -inf where it is impossible."""
@@ -56,9 +49,9 @@ class BoundFilter:
         blocks = np.moveaxis(padded.reshape(-1, WIDTH, *values.shape[1:]), 1, -1).copy()
         work = len(blocks) * self.reports.size * self._method.state_size**2
         threads = threads or min(thread_count(), 1 + work // _LEAST_WORK_FOR_A_THREAD)
-        own, *others = np.array_split(blocks, min(threads, len(blocks)))
-        pending = [_pool(os.getpid()).submit(self._score, part) for part in others]
-        scores = np.concatenate([self._score(own), *(part.result() for part in pending)])
+        scores = np.concatenate(
+            in_threads(self._score, np.array_split(blocks, min(threads, len(blocks))))
+        )
         scores = scores[: len(values)]
         return np.where(np.isfinite(scores) & self._possible(values), scores, -np.inf)
 
@@ -91,17 +84,3 @@ class BoundFilter:
         for constraint in model.constraints:
             possible &= constraint.holds(named).all(axis=1)
         return possible
-
-
-def thread_count() -> int:
-    """SEIRD_THREADS, or else the cores that this process may use."""
-    setting = os.environ.get("SEIRD_THREADS", "")
-    if setting.isdecimal() and int(setting) > 0:
-        return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, because threads do not survive a fork."""
-    return ThreadPoolExecutor(thread_name_prefix="filter")

@@ -31,6 +31,12 @@ class Unknown:
     def scaled(self, value: Amount) -> Amount:
         return np.log(value) if self.parameter.log_scale else value
 
+    @property
+    def prior_curvature(self) -> float:
+        """In the cube."""
+        spread = self.parameter.prior_spread
+        return ((self.scaled(self.high) - self.scaled(self.low)) / spread) ** 2 if spread else 0.0
+
     def value_at(self, position: Amount) -> Amount:
         scaled = self.scaled(self.low) * (1 - position) + self.scaled(self.high) * position
         return np.clip(np.exp(scaled) if self.parameter.log_scale else scaled, self.low, self.high)

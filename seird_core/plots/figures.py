@@ -18,6 +18,7 @@ Trace: TypeAlias = dict[str, Any]
 ACCENT, NEUTRAL, WARNING = "#1290a6", "#7b8794", "#d9661f"
 SERIES_COLOURS = (ACCENT, WARNING, "#a266c9", "#3f9c5a", "#c2980a")
 FONT = "Inter, system-ui, sans-serif"
+_DATE_TICKS = [{"dtickrange": [None, 27 * 86_400_000], "value": "%-d %b"}]  # months carry the year
 _GRID = "rgba(123,135,148,0.18)"
 
 
@@ -125,7 +126,8 @@ def period(start: object, end: object, colour: str = NEUTRAL, **more: Any) -> di
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     style = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin": True}
-    return style | {"title": {"text": escape(title), "standoff": 8, "font": {"size": 12}}} | more
+    named = {"title": {"text": escape(title), "standoff": 8, "font": {"size": 12}}} if title else {}
+    return style | named | more
 
 
 def chart(
@@ -135,11 +137,13 @@ def chart(
         "font": {"family": FONT, "size": 12, "color": "#52606d"},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "margin": {"l": 56, "r": 12, "t": 26, "b": 26},
+        "margin": {"l": 56, "r": 12, "t": 30, "b": 26},
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1, "bgcolor": "#ffffff"},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-        "xaxis": axis(showgrid=False, showline=True),
+        "xaxis": axis(
+            showgrid=False, showline=True, hoverformat="%-d %b %Y", tickformatstops=_DATE_TICKS
+        ),
         "yaxis": axis(y_title, rangemode="tozero", hoverformat=",.4~r") | (y or {}),
     }
     return {"data": list(traces), "layout": base | layout}

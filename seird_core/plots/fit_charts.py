@@ -193,5 +193,5 @@ def school_chart(
 
 def _clipped(high: pd.Series, central: pd.Series) -> dict[str, Any]:
     """A band that is very wide for a while must not flatten the rest."""
-    top = 1.6 * central.max()
+    top = 2 * central.max()
     return {"range": [min(central.min(), 0), top]} if 0 < top < high.max() else {}

@@ -43,7 +43,7 @@ def rounded(estimate: float, low: float, high: float, kind: str = "") -> tuple[s
     scale, unit = (100, "%") if kind == "share" else (1, "")
     estimate, low, high = estimate * scale, low * scale, high * scale
     width = min(high - low, abs(estimate) or math.inf)
-    precision = 10 ** math.floor(math.log10(width / 5)) if 0 < width < math.inf else None
+    precision = 10 ** math.floor(math.log10(width / 8)) if 0 < width < math.inf else None
     if kind == "count":
         precision = max(precision or 1, 1)
     centre, lower, upper = (f"{number(value, precision)}{unit}" for value in (estimate, low, high))

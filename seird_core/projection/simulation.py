@@ -107,7 +107,7 @@ def classical_seird(
     parameters: Mapping[str, float], population: float, infectious: float, days: int
 ) -> Floats:
     """The classical equations for one well-mixed population: (days + 1, 5) people."""
-    from scipy.integrate import solve_ivp  # slow to import, and only this needs it
+    from scipy.integrate import odeint  # slow to import, and only this needs it
 
     values: Amount = published.Values(**published.MODEL.values(parameters))
 
@@ -119,5 +119,6 @@ def classical_seird(
 
     first = np.array([population - infectious, 0, infectious, 0, 0]) / population
     times = np.arange(days + 1)
-    solution = solve_ivp(slopes, (0, days), first, t_eval=times, rtol=1e-6, atol=1e-12)
-    return np.maximum(solution.y.T, 0) * population
+    return (
+        np.maximum(odeint(slopes, first, times, rtol=1e-6, atol=1e-13, tfirst=True), 0) * population
+    )

@@ -1,0 +1,106 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.pages import changed, choose, click_region, download, settle, traces
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_slider_and_a_click_change_the_simulation(page):
+    page.goto("/what-if")
+    before = traces(page, "whatif-curves")
+    page.get_by_role("slider", name="Infection rate").press("ArrowLeft")
+    after = changed(page, "whatif-curves", before)
+    assert max(after["Baseline"]) < max(before["Baseline"])
+    click_region(page, "whatif-map", 2)
+    expect(page.locator("#whatif-assumptions")).to_contain_text("Dallas")
+
+
+def test_a_stale_answer_never_overwrites_a_newer_one(page):
+    page.goto("/what-if")
+    traces(page, "whatif-curves")
+    held = []
+    page.route(
+        "**/_dash-update-component",
+        lambda route: (
+            held.append(route)
+            if "0.777" in route.request.post_data and not held
+            else route.continue_()
+        ),
+    )
+    box = page.get_by_role("textbox", name="Infection rate")
+    box.fill("0.777")
+    while not held:
+        page.wait_for_timeout(50)
+    box.fill("0.222")
+    expect(page.locator("#whatif-assumptions")).to_contain_text("0.222")
+    with page.expect_response("**/_dash-update-component"):
+        held[0].continue_()
+    page.wait_for_timeout(500)
+    assert "0.222" in page.locator("#whatif-assumptions").inner_text()
+
+
+def test_build_compare_share_and_report(page, new_page):
+    page.goto("/what-if?source=texas-fall-2020")
+    page.get_by_label("Start date").fill("2020-11-07")
+    page.get_by_label("Beds available").fill("9000")
+    expect(page.locator("#whatif-table")).to_contain_text("exceeding capacity")
+    choose(page, "#whatif-preset", "Masks")
+    page.get_by_label("Scenario name").fill("<b>x</b>")
+    choose(page, "#whatif-preset", "New scenario")
+    page.get_by_label("Scenario name").nth(1).fill("=1+1")
+    choose(page, page.get_by_role("textbox", name="Add an intervention").nth(1), "Vaccination")
+    expect(page.get_by_label("Doses a day")).to_be_visible()
+    expect(page.locator("#whatif-curves .legend")).to_contain_text("<b>x</b>=1+1")
+    choose(page, "#whatif-view", "Averted: <b>x</b>")
+    expect(page.locator("#whatif-legend")).to_contain_text("averted")
+    page.get_by_label("Cut from").fill("2020-11-15")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Find").click()
+    expect(page.locator("#whatif-effort")).to_contain_text("A cut of")
+    page.get_by_role("button", name="Vary").click()
+    assert len(traces(page, "whatif-sensitivity")) == 2
+    assert [
+        v["id"]
+        for v in Axe().run(page).response["violations"]
+        if v["impact"] in ("serious", "critical")
+    ] == []
+
+    other = new_page()
+    other.goto(page.url)
+    expect(other.locator("#whatif-table")).to_have_text(
+        page.locator("#whatif-table").text_content()
+    )
+    assert (
+        "\n'=1+1,infections," in download(other, other.get_by_label("CSV", exact=True)).read_text()
+    )
+    report = download(other, other.get_by_label("Report", exact=True))
+    other.goto(report.as_uri())
+    expect(other.locator("h1")).to_have_text("What if: <b>x</b>, =1+1")
+    expect(other.locator(".choroplethlocation")).to_have_count(22)
+    expect(other.locator("footer")).to_contain_text("seed 1")
+
+
+def test_bad_links_files_and_dates_leave_the_work_in_place(page, write):
+    page.goto("/what-if?source=texas-fall-2020")
+    choose(page, "#whatif-preset", "circuit breaker")
+    table, loader = page.locator("#whatif-table"), page.locator("#whatif-load input")
+    expect(table).to_contain_text("circuit breaker")
+    saved = download(page, page.get_by_label("File", exact=True))
+    page.goto(page.url.split("link=")[0] + "link=eNoLyUgs")
+    expect(page.get_by_role("alert")).to_contain_text("damaged")
+    loader.set_input_files(write('{"version": 7}', "new.json"))
+    expect(page.get_by_role("alert")).to_contain_text("newer")
+    page.get_by_label("To", exact=True).fill("2020-01-01")
+    expect(page.locator("#whatif-message")).to_contain_text("reversed")
+    expect(table).to_contain_text("circuit breaker")
+    page.get_by_label("Remove this scenario").click()
+    expect(table).not_to_contain_text("circuit breaker")
+    loader.set_input_files(saved)
+    expect(table).to_contain_text("circuit breaker")
+    settle(page)
+    page.get_by_label("Save", exact=True).click()
+    page.get_by_role("link", name="your saved work").click()
+    page.get_by_role("link", name="Open").click()
+    expect(table).to_contain_text("circuit breaker")

@@ -1,0 +1,128 @@
+import io
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from seird_core.cli import main
+from seird_core.models.catalog import MODELS
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture
+def seird(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["seird", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_simulated_rates_are_recovered_through_files(seird):
+    assert seird("simulate --set infection_rate=0.5 --seed 4 --out sim")[0] == 0
+    assert list(pd.read_csv("sim/truth.csv")) == ["date", "region", *"SEIRD"]
+    assert seird("fit sim/reports.csv --model published --step day --out fit")[:2] == (0, "")
+    estimates = pd.read_csv("fit/parameters.csv", index_col="name")["estimate"]
+    assert list(estimates[["infection_rate", "mortality_rate"]]) == pytest.approx(
+        [0.5, 0.01], rel=0.01
+    )
+
+
+def test_fit_forecast_and_scenario(seird):
+    assert seird("fit texas-fall-2020 --regions 3,6 --out fit")[0] == 0
+    assert {*pd.read_csv(io.StringIO(seird("forecast fit --weeks 2")[1]))["location"]} == {
+        "3",
+        "6",
+        "total",
+    }
+    Path("s.json").write_text(
+        json.dumps({"version": 1, "name": "=1+1", "interventions": [{"kind": "transmission"}]})
+    )
+    first, again = (
+        seird("scenario fit s.json --seed 2")[1],
+        seird("scenario fit s.json --seed 2")[1],
+    )
+    assert first == again != seird("scenario fit s.json")[1]
+    assert list(pd.read_csv(io.StringIO(first))["scenario"].unique()) == [
+        "baseline",
+        "'=1+1",
+        "averted",
+    ]
+
+
+def test_the_quality_report_goes_to_standard_error(seird):
+    code, out, err = seird("data show texas")
+    assert (code, len(out.splitlines())) == (0, 157 * 11 + 1)
+    assert "101,465 cases" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (
+            "fit texas-fall-2020 --model published --set recovery_rate=0.9 --set mortality_rate=0.2 --out o",
+            "more than 1",
+        ),
+        ("fit texas-fall-2020 --bounds damping=0.5:0.1 --out o", "reversed"),
+        ("fit texas-fall-2020 --start 2021-01-20 --out o", "Too few weeks"),
+        ("fit texas-fall-2020 --regions '' --out o", "No region"),
+        ("fit texas-fall-2020 --regions 12 --out o", "no region '12'"),
+        ("fit texas-fall-2020 --start 2021-01-01 --end 2020-11-01 --out o", "reversed"),
+        ("fit texas-fall-2020 --step day --out o", "weekly"),
+        ("fit texas --set damping=much --out o", "'much'"),
+        ("fit missing.csv --out o", "missing.csv"),
+        ("backtest texas-fall-2020 --end 2020-11-07", "Too few weeks"),
+        ("simulate --days 0 --out o", "days"),
+        ("forecast nowhere", "nowhere"),
+        ("data build --source nowhere", "nowhere"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(seird, line, message):
+    code, out, err = seird(line)
+    assert (code, out, Path("o").exists()) == (2, "", False)
+    assert message in err
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, seird_core.cli; print({'numpy', 'pandas', 'pydantic'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_docs_examples_run(seird):
+    """Blocks marked `console` or `python` are run in order, and a `json` one is scenario.json."""
+    text = "\n".join(page.read_text() for page in PAGES)
+    Path("scenario.json").write_text(re.search(r"```json\n(.*?)```", text, re.DOTALL)[1])
+    blocks = re.findall(r"```(console|python)\n(.*?)```", text, re.DOTALL)
+    assert len(blocks) >= 3
+    for kind, block in blocks:
+        if kind == "python":
+            exec(block, {})
+        for line in re.findall(r"^\$ seird (.*)", block, re.MULTILINE):
+            assert seird(line)[0] == 0, line
+
+
+def test_the_docs_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text())
+    ]
+    assert len(links) > 10
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_docs_list_each_parameter_as_it_is_declared():
+    text = (ROOT / "docs/models.md").read_text()
+    for parameter in (p for model in MODELS.values() for p in model.parameters):
+        assert f"| `{parameter.name}` | {parameter.symbol} | {parameter.default:.3g} |" in text

@@ -1,0 +1,49 @@
+"""Drive the dashboard as a user does."""
+
+from pathlib import Path
+
+
+def choose(page, control, option):
+    (page.locator(control) if isinstance(control, str) else control).click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def traces(page, chart):
+    """A drawn chart's series, by name."""
+    plot = f"document.querySelector('#{chart} .js-plotly-plot')"
+    page.wait_for_function(f"() => {plot}?.data?.length")
+    return page.evaluate(f"() => Object.fromEntries({plot}.data.map(t => [t.name, t.z ?? t.y]))")
+
+
+def changed(page, chart, before):
+    for _ in range(600):
+        if (now := traces(page, chart)) != before:
+            return now
+        page.wait_for_timeout(100)
+    raise TimeoutError(f"{chart} did not change")
+
+
+def click_region(page, chart, index):
+    box = page.locator(f"#{chart} .choroplethlocation").nth(index).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.3)
+    page.wait_for_timeout(200)
+    page.mouse.down()
+    page.mouse.up()
+
+
+def download(page, control):
+    with page.expect_download() as waiting:
+        control.click()
+    path = Path(waiting.value.path())
+    return path.rename(path.with_name(waiting.value.suggested_filename))
+
+
+def upload(page, slot, *paths):
+    page.locator(f"#data-upload-{slot} input").set_input_files(paths)
+    page.locator("#data-file_list").get_by_text(paths[-1].name).wait_for()
+
+
+def settle(page):
+    page.wait_for_selector("h1:not(:text('Fitting the model'))")
+    page.wait_for_timeout(1200)
+    page.wait_for_function("() => !document.querySelector('[data-dash-is-loading=true]')")
