@@ -46,8 +46,11 @@ class DashClient:
         response.raise_for_status()
         return response.json()
 
-    def start_fit(self, search: str = "") -> str:
-        self.open("/estimate", search)
+    def start_fit(self) -> str:
+        self.open("/estimate")
+        return self.press_fit()
+
+    def press_fit(self) -> str:
         return self.call("estimate-message.children", "estimate-fit.n_clicks")["sideUpdate"][
             "estimate-run"
         ]["data"]

@@ -73,6 +73,10 @@ def serving(env: dict[str, str], *command: str, **options: Any) -> Iterator[Serv
         yield server
 
 
+def wait_for_first_fit(server: Server) -> None:
+    wait_until(lambda: requests.get(f"{server.url}/export/texas-fall-2020").ok)
+
+
 def _is_healthy(server: Server) -> bool:
     if server.process.poll() is not None:
         raise RuntimeError(f"The server ended with {server.process.returncode}")

@@ -92,7 +92,7 @@ def _recovery(name: str) -> dict[str, Any]:
     return {
         "truth": f"{name} ({', '.join(f'{value:.3g}' for value in truth)})",
         **dict(zip(("λ_S", "1/λ_R", "λ_D"), np.max(errors, axis=0), strict=True)),
-        "states held": f"{min(states):.1%} to {max(states):.1%}",
+        "states held": f"{np.mean(states):.1%} ({min(states):.1%} to {max(states):.1%})",
         "rates held": f"{np.sum(held)} of {np.size(held)}",
     }
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
@@ -10,7 +11,7 @@ from seird_core.datasets.assembly import assemble
 from seird_core.datasets.collection import Collection, collect, drop_totals
 from seird_core.datasets.coupling_choice import choose_coupling
 from seird_core.datasets.dataset import Dataset, Finding
-from seird_core.datasets.files import Source, open_source
+from seird_core.datasets.files import File, Source, open_source
 from seird_core.datasets.names import match_key
 from seird_core.datasets.options import AREA_ROLES, ReadOptions
 from seird_core.datasets.places import settle_place
@@ -27,9 +28,15 @@ def read(
     coupling: Source | None = None,
 ) -> Dataset:
     findings: list[Finding] = []
-    tables = [table for source in sources for table in _read_tables(source, options, findings)]
-    layouts = [table.layout for table in tables]
+    layouts = []
+    for file in map(open_source, sources):
+        found = _find_layouts(file, options, findings)
+        if len(sources) > 1 and options.population is None and _is_population_table(found[0]):
+            options = replace(options, population=file)
+        else:
+            layouts += found
     _check_chosen_columns(layouts, options)
+    tables = [read_table(layout, options, findings) for layout in layouts]
     collection = drop_totals(collect(tables, findings), findings)
     _count_corrections(collection, findings)
     place = settle_place(collection, tables, options, findings)
@@ -50,9 +57,13 @@ def read(
     )
 
 
-def _read_tables(source: Source, options: ReadOptions, findings: list[Finding]) -> list[Table]:
+def _is_population_table(layout: Layout) -> bool:
+    return "population" in layout.roles and "date" not in layout.roles and not layout.date_columns
+
+
+def _find_layouts(file: File, options: ReadOptions, findings: list[Finding]) -> list[Layout]:
     """A workbook's sheets that hold no dated table, such as notes, are passed over."""
-    sheets = read_sheets(open_source(source), options.encoding, findings)
+    sheets = read_sheets(file, options.encoding, findings)
     layouts = []
     for sheet in sheets:
         try:
@@ -67,7 +78,7 @@ def _read_tables(source: Source, options: ReadOptions, findings: list[Finding]) 
             findings.append(
                 Finding("reading", f"{sheet.name} has no dated table, and was left out.")
             )
-    return [read_table(layout, options, findings) for layout in dated]
+    return dated
 
 
 def _check_chosen_columns(layouts: list[Layout], options: ReadOptions) -> None:

@@ -18,6 +18,7 @@ from seird_core.errors import InputError
 
 Days = NDArray[np.datetime64]
 _FULL_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_SHORT_YEAR = re.compile(r"(?<![\d/])\d\d?/\d\d?/(\d\d)(?!\d)")
 _MONTH_FIRST = {"JHU CSSE", "USAFacts"}
 
 
@@ -85,7 +86,8 @@ def _find_year(
     notes = " ".join(sheet.texts[sheet.codes[-20:, 0]])
     span = cast(int, supply_years(written, order, 2000)[-1].year) - 2000
     for where, text in (("title", layout.title), ("name", sheet.name), ("notes", notes)):
-        if years := [int(year) for year in _FULL_YEAR.findall(text)]:
+        short = [2000 + int(year) for year in _SHORT_YEAR.findall(text)]
+        if years := [*map(int, _FULL_YEAR.findall(text)), *short]:
             year = min(*years, max(years) - span) if where == "title" else max(years) - span
             message = f"{sheet.name}: the dates have no year. By its {where} they start in {year}."
             findings.append(Finding("reading", f"{message} If not, use --year."))

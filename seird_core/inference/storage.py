@@ -86,7 +86,6 @@ def read_table(content: bytes) -> pd.DataFrame:
         dtype=dict.fromkeys(_WORDS, "str"),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     if "date" in table:
         table["date"] = pd.to_datetime(table["date"]).dt.as_unit("us")

@@ -60,13 +60,19 @@ def advance(
     state: Amount, rates: StepRates, population: Amount, imported: Amount, result: Amount
 ) -> None:
     """Write the expected next state, the paper's f."""
-    susceptible = count_susceptible(state, population)
+    # Sigma points may be negative. Bounding both factors keeps their product from running away.
+    susceptible = np.minimum(np.maximum(count_susceptible(state, population), 0.0), 2 * population)
     exposed, infectious = state[EXPOSED], state[INFECTIOUS]
     chance = infection_chance(rates.infection, infectious * (1 / population), imported)
     recoveries, deaths = rates.recovery * infectious, rates.mortality * infectious
     onsets = rates.incubation * exposed
     _, result[EXPOSED], result[INFECTIOUS] = move_people(
-        susceptible, exposed, infectious, chance * susceptible, onsets, recoveries + deaths
+        susceptible,
+        exposed,
+        infectious,
+        np.maximum(chance, -1.0) * susceptible,
+        onsets,
+        recoveries + deaths,
     )
     result[RECOVERED] = state[RECOVERED] + recoveries
     result[DEAD] = state[DEAD] + deaths

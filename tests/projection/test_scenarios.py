@@ -109,9 +109,8 @@ def test_a_long_run_reaches_the_final_size():
         .run([])
         .final[:, 0, 0]
     )
-    assert spared / place.population[0] == pytest.approx(
-        brentq(lambda s: np.log(s) - 2 * (s - 1), 0.01, 0.9), rel=0.005
-    )
+    final_size = brentq(lambda z: 1 - z - np.exp(-2 * z), 0.1, 1)
+    assert 1 - spared / place.population[0] == pytest.approx(final_size, rel=0.005)
 
 
 def test_the_quick_draws_match_the_exact_simulator(fall):
@@ -159,11 +158,12 @@ def test_the_least_cut_is_enough_and_one_percent_less_is_not(november):
     assert questions.least_cut(november, date(2021, 1, 25), 0.9).reduction is None
 
 
-def test_sensitivity_puts_transmission_first_and_hospitals_nowhere_for_deaths(november):
+def test_sensitivity_ranks_by_swing_and_hospitals_do_not_move_deaths(november):
     table = questions.sensitivity(november, [Transmission(start=SOON)], "deaths").set_index(
         "assumption"
     )
-    assert table.index[0].startswith("Transmission")
+    assert (table["raised"] - table["lowered"]).abs().is_monotonic_decreasing
+    assert table.loc["Transmission ±10%", ["lowered", "central", "raised"]].diff().min() > 0
     assert table.loc["Length of stay ±25%"].nunique() == 1
 
 

@@ -1,0 +1,93 @@
+"""Reading speed, its growth, and inputs at the limits under a 2 GB memory cap."""
+
+import gzip
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import seird_core as seird
+from benchmarks.fits import growth
+from benchmarks.harness import SEIRD
+from benchmarks.reporting import Options, seconds, show
+from seird_core.datasets.files import File
+
+_MEMORY_CAP_KB = 2 * 2**20
+
+
+def run(options: Options) -> None:
+    pair = sorted((options.source / "formats" / "jhu_us").iterdir())
+    choices: dict[str, Any] = {"Texas": {}, "every county": {"state": "all", "level": "county"}}
+    show(
+        "The whole-US pair",
+        (
+            {"read as": name, "seconds": seconds(partial(seird.load, pair, **flags))}
+            for name, flags in choices.items()
+        ),
+    )
+    table = pd.read_csv(
+        options.source / "texas" / "jhu_2023-03-09" / "time_series_covid19_deaths_US.csv"
+    )
+    files = [_repeated(table, times) for times in (1, 10)]
+    show(
+        "Ten times the Texas file", [growth("areas", [partial(seird.load, file) for file in files])]
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        show(
+            "Under a 2 GB cap", (_capped(Path(folder) / "input", *case) for case in _large_inputs())
+        )
+
+
+def _repeated(table: pd.DataFrame, times: int) -> File:
+    copies = [
+        table.assign(
+            FIPS=table["FIPS"] + 100_000 * (i + 1),
+            Admin2=table["Admin2"] + str(i),
+            Province_State="Elsewhere",
+        )
+        for i in range(times)
+    ]
+    return File("deaths.csv", pd.concat(copies).to_csv(index=False).encode())
+
+
+def _large_inputs() -> Iterator[tuple[str, bytes]]:
+    header = b"date,region,population,cases,deaths\n"
+    yield "4 GB of zeros, gzipped", gzip.compress(b"0" * 2**26) * 64
+    yield "190 MB of commas", b"," * (190 * 2**20)
+    yield "190 MB of line breaks", header + b"\n" * (190 * 2**20)
+    yield "100,000 areas", header + b"".join(b"2021-01-02,r%d,9,1,0\n" % i for i in range(100_000))
+    days = pd.date_range("2020-01-01", periods=1400).strftime("%Y-%m-%d")
+    rows = (
+        "".join(f"{day},County {i},100000,{i * n % 997},{n % 3}\n" for i in range(3500))
+        for n, day in enumerate(days)
+    )
+    yield "3,500 areas by 1,400 days, valid", header + "".join(rows).encode()
+
+
+def _capped(path: Path, name: str, content: bytes) -> dict[str, Any]:
+    path.write_bytes(content)
+    command = [
+        "sh",
+        "-c",
+        f'ulimit -v {_MEMORY_CAP_KB}; exec "$@"',
+        "sh",
+        *SEIRD,
+        "data",
+        "show",
+        str(path),
+    ]
+    start = time.perf_counter()
+    result = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    message = result.stderr.strip().splitlines()[-1][:70] if result.returncode else ""
+    return {
+        "input": name,
+        "MB": len(content) >> 20,
+        "seconds": time.perf_counter() - start,
+        "exit": result.returncode,
+        "message": message,
+    }
