@@ -9,13 +9,13 @@
       const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
       const span = toScale(high) - toScale(low);
       const trigger = clientside.callback_context.triggered_id;
-      if (trigger.part === "number") {
-        const share = (toScale(Math.min(Math.max(value, low), high)) - toScale(low)) / span;
-        return [Math.round(share * positions), clientside.no_update];
-      }
+      const share = (toScale(Math.min(Math.max(value, low), high)) - toScale(low)) / span;
+      const nearest = Math.round(share * positions);
+      if (trigger.part === "number") return [nearest, clientside.no_update];
       const turn = (latest[trigger.name] = Symbol());
       await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-      if (latest[trigger.name] !== turn) return [clientside.no_update, clientside.no_update];
+      // A slider that only followed a typed number must not round that number.
+      if (latest[trigger.name] !== turn || position === nearest) return [clientside.no_update, clientside.no_update];
       return [clientside.no_update, Number(fromScale(toScale(low) + (span * position) / positions).toPrecision(3))];
     },
   };

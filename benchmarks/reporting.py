@@ -47,9 +47,9 @@ def save_picture(
     from seird_core.plots.report import Section, render_report
 
     sections = [Section(title, figures=[figure]) for title, figure in panels.items()]
-    style = f"""<style>body{{max-width:none;margin:0}} header,footer{{display:none}} h2{{margin:8px}}
+    style = f"""<style>body{{max-width:none;margin:0}} header,footer{{display:none}}
         main{{display:grid;grid-template-columns:repeat({columns},1fr);padding:8px}}
-        section{{min-width:0}} .chart{{height:{height}px}}</style></head>"""
+        h2{{margin:8px}} section{{min-width:0}} .chart{{height:{height}px}}</style></head>"""
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1100, "height": 400})
         page.set_content(render_report("", "", sections, 0).replace("</head>", style, 1))

@@ -93,7 +93,8 @@ def _hospitals(source: Path) -> draw.Figure:
         "The baseline from 2020-11-07, over 12 weeks", comparison.totals().assign(observed=observed)
     )
     print(
-        f"\nPeak on {comparison.peak_dates(BASELINE)[1]:%Y-%m-%d}; observed on {beds.idxmax():%Y-%m-%d}."
+        f"\nPeak on {comparison.peak_dates(BASELINE)[1]:%Y-%m-%d}; "
+        f"observed on {beds.idxmax():%Y-%m-%d}."
     )
     figure = curves_chart(comparison, "hospitalized")
     figure["data"].append(draw.points(beds.index, beds, "Texas DSHS", draw.WARNING))
@@ -101,7 +102,7 @@ def _hospitals(source: Path) -> draw.Figure:
 
 
 def _testing(data: seird.Dataset, fit: seird.Fit) -> None:
-    settings = {
+    settings: dict[str, dict[str, float]] = {
         "elasticity 0": {"testing_elasticity": 0},
         "elasticity 0.5": {"testing_elasticity": 0.5},
         "false positives 0.2%": {"false_positive_rate": 0.002},

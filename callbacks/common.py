@@ -45,7 +45,7 @@ def finished_fit(reference: str) -> Fit:
 
 
 def chosen_fit(query: Query) -> str:
-    """The fit in the address, or else the one last opened, which follows a visitor between pages."""
+    """The fit in the address, or else the one last opened: it follows a visitor between pages."""
     last = query.text("last_fit")
     reference = query.text("fit", last if last in BUNDLED | own("fit") else FIRST_FIT)
     set_props(Shell.LAST_FIT, {"data": reference})

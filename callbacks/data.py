@@ -152,7 +152,9 @@ def _dataset(recipe: str) -> Dataset:
     )
     if parts["saved"]:
         return selection.exclude(workspace().dataset(parts["saved"]), flags.get("exclude", []))
-    companions = {slot: file for slot in list(layout.SLOTS)[1:] for file in _opened(files, slot)}
+    companions: Any = {
+        slot: file for slot in list(layout.SLOTS)[1:] for file in _opened(files, slot)
+    }
     return load(_opened(files, "counts"), **companions, **flags)
 
 

@@ -67,6 +67,6 @@ def show_region(region: str, quantity: str, reference: str) -> list[Any]:
 def show_figures(region: str, step: int, is_stopped: bool, reference: str) -> tuple[Node, str, Any]:
     fit = workspace().fit(reference)
     region, step = common.known_region(fit.data, region), min(step, len(fit.data.dates) - 1)
-    when = f"Figures for {fit.data.label(region).replace('All', 'all')}, {fit.data.step} ending {day(fit.data.dates[step])}."
+    when = f"Showing {fit.data.label(region)} on {day(fit.data.dates[step])}."
     rows = fit_tables.regions_table(fit, step).to_dict("records") if is_stopped else no_update
     return headline_cards(fit_tables.headlines(fit, region, step)), when, rows

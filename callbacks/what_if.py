@@ -160,7 +160,7 @@ def pick_region(click: dict[str, Any], source: str) -> None:
     *(State(id, "value") for id in form.CONTROLS),
     prevent_initial_call=True,
 )
-def edit(*_: Any) -> tuple[Node, None, str | None]:
+def edit(*_: Any) -> tuple[Any, ...]:
     """Add or remove a scenario or an intervention, keeping what is typed in the others."""
     if not (trigger := common.clicked()):
         return no_update, no_update, no_update
@@ -181,7 +181,7 @@ def _apply(scenarios: list[Any], trigger: Any, choice: str, setting: Setting) ->
             choice,
             setting.place,
             setting.start,
-            setting.plan.outbreak and setting.plan.outbreak.origin,
+            setting.plan.outbreak.origin if setting.plan.outbreak else None,
         )
         taken = {each["name"] for each in scenarios}
         name = next(

@@ -21,7 +21,7 @@ PLAIN = {
     "runs": WhatIf.RUNS, "seed": WhatIf.SEED, "capacity": WhatIf.CAPACITY,
 }  # fmt: skip
 FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(WhatIf.AMOUNTS, ALL, "number")
-CONTROLS = [*PLAIN.values(), FIELDS, AMOUNTS]
+CONTROLS: list[Any] = [*PLAIN.values(), FIELDS, AMOUNTS]
 _OUTBREAK_WEEKS = 29  # the paper's 200 days
 
 

@@ -39,7 +39,19 @@ SLOTS = {
     "groups": ("Grouping", "A column of areas, and one named group."),
     "mobility": ("Mobility", "A square table of people who travel."),
 }
-_ENCODINGS = {"": "Detect", "utf-8": "UTF-8", "cp1252": "Western (1252)", "cp1250": "Central European (1250)", "cp1251": "Cyrillic (1251)", "cp1253": "Greek (1253)", "cp1254": "Turkish (1254)", "mac-roman": "Mac Roman", "cp850": "DOS (850)", "shift-jis": "Japanese (Shift JIS)", "gb18030": "Chinese (GB18030)"}  # fmt: skip
+_ENCODINGS = {
+    "": "Detect",
+    "utf-8": "UTF-8",
+    "cp1252": "Western (1252)",
+    "cp1250": "Central European (1250)",
+    "cp1251": "Cyrillic (1251)",
+    "cp1253": "Greek (1253)",
+    "cp1254": "Turkish (1254)",
+    "mac-roman": "Mac Roman",
+    "cp850": "DOS (850)",
+    "shift-jis": "Japanese (Shift JIS)",
+    "gb18030": "Chinese (GB18030)",
+}
 _MOST_FINDINGS = 300
 
 
@@ -176,7 +188,8 @@ def column_choices(layouts: Sequence[Layout]) -> Node:
     return card(
         "Columns",
         stack(html.Div(fields, className="choices"), table(sample, "The first rows")),
-        help="Correct a guess by choosing another column. For dates across the top, choose the file itself.",
+        help="Correct a guess by choosing another column. For dates across the top, "
+        "choose the file itself.",
     )
 
 

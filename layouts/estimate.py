@@ -202,7 +202,8 @@ def _invitation() -> Node:
         html.P(
             [
                 html.Strong("Fit"),
-                " finds the parameters that explain the reports best, with intervals. It runs on the server, so you can reload or leave.",
+                " finds the parameters that explain the reports best, with intervals. "
+                "It runs on the server, so you can reload or leave.",
             ]
         ),
         html.P(
@@ -286,7 +287,10 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
 
 def testing_card(fit: Fit, region: str) -> Node:
     rates = fit_tables.testing_table(fit, region)
-    help = "Solved from each step's tests and positives, as a diagnostic only. Infeasible means that ε3 leaves 0 to 1."
+    help = (
+        "Solved from each step's tests and positives, as a diagnostic only. "
+        "Infeasible means that ε3 leaves 0 to 1."
+    )
     return (
         None
         if rates is None

@@ -16,7 +16,10 @@ STATE_CHOICES = {ALL_STATES: "All five compartments"} | {
 
 
 def prediction_help(fit: Fit) -> str:
-    return f"One {fit.data.step} ahead, with a 95% band. The parameters were fitted on the whole window."
+    return (
+        f"One {fit.data.step} ahead, with a 95% band. "
+        "The parameters were fitted on the whole window."
+    )
 
 
 def warnings(fit: Fit) -> list[Node]:

@@ -78,7 +78,8 @@ def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Nod
                 html.Span("Forecast", id=Forecast.TITLE),
                 chart(Forecast.CASES, "Forecast of cases", 252),
                 chart(Forecast.DEATHS, "Forecast of deaths", 252),
-                help="50% and 95% bands. From a past date, no later report is used, but the parameters are the whole fit's.",
+                help="50% and 95% bands. From a past date, no later report is used, "
+                "but the parameters are the whole fit's.",
                 tools=[
                     select(
                         Forecast.REGION,
@@ -114,7 +115,8 @@ def _backtest_card(weeks: int, run: str) -> Node:
         ),
         dcc.Store(Forecast.BACKTEST, data=run or None),
         dcc.Interval(Forecast.POLL, interval=600, disabled=True),
-        help="The honest test: refit on the past alone at each date, forecast, and score against what came.",
+        help="The honest test: refit on the past alone at each date, forecast, "
+        "and score against what came.",
         tools=[
             every,
             button("Run backtest", Forecast.START, primary=True),
@@ -124,7 +126,11 @@ def _backtest_card(weeks: int, run: str) -> Node:
 
 
 def scores(run: str, name: str, backtest: Backtest) -> Node:
-    help = f"{name}, {backtest.rows['origin'].nunique()} forecast dates. WIS is the weighted interval score: lower is better. The baseline repeats the last count."
+    help = (
+        f"{name}, {backtest.rows['origin'].nunique()} forecast dates. "
+        "WIS is the weighted interval score: lower is better. "
+        "The baseline repeats the last count."
+    )
     figure = chart(
         f"{Forecast.SCORES}-chart",
         "Backtest scores by horizon",

@@ -33,23 +33,27 @@ bands are far too narrow, because real rates change and real reports are noisier
 Transmission and fatality drift from week to week in each region. R_t is pulled toward 1, and falls
 as people react to a rise in infections:
 
-$$\log R_{t+1} = (1-\kappa)\,\big[\log R_t + \Delta \log S + k\, \Delta S / N\big] + \sigma_R\, \eta_t.$$
+$$\log R_{t+1} = (1-\kappa)\,\big[\log R_t + \Delta \log S + k\, \Delta S / N\big]
++ \sigma_R\, \eta_t.$$
 
 A share of infections is reported, deaths are reported after a delay, and immunity wanes. Errors are
-Student-t on the log of a count, so a dump or a holiday is given less weight, and is ringed on the charts.
+Student-t on the log of a count, so a dump or a holiday is given less weight,
+and is ringed on the charts.
 """,
     "Filtering and fitting": """
 An **unscented Kalman filter** predicts each step's reports from the earlier ones, then corrects the
-hidden state. How well it predicts is the likelihood, which **Fish School Search** maximises: a school
-of parameter sets swims toward better scores. Intervals come from the curvature at the best point.
+hidden state. How well it predicts is the likelihood, which **Fish School Search** maximises:
+a school of parameter sets swims toward better scores.
+Intervals come from the curvature at the best point.
 The extended model's history is then smoothed with all the data. Predictions never are.
 """,
     "Limits": """
 - Cases and deaths cannot reveal how many are infected. That rests on the assumed share reported.
 - There are no ages, variants or vaccines in the fit. Their effects appear as drift.
-- Forecasts do not foresee a new variant or a change of policy. Run a backtest to see how they have done.
+- Forecasts do not foresee a new variant or a change of policy. A backtest shows their record.
 - A scenario assumes that an intervention has the effect that you give it.
-- The extended model's defaults were chosen on COVID-19, with hindsight. Review them for another disease.
+- The extended model's defaults were chosen on COVID-19, with hindsight.
+  Review them for another disease.
 """,
 }
 

@@ -22,7 +22,8 @@ PAGES = {
 }
 INDEX = """<!doctype html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="{%prefix%}/assets/icons/logo.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>
+<link rel="icon" href="{%prefix%}/assets/icons/logo.svg">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 _THEME: Any = {

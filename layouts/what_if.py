@@ -111,7 +111,8 @@ def page(
         card(
             "Over the whole horizon",
             html.Div(id=WhatIf.TABLE),
-            help="Medians and 95% intervals. What is averted is the paired difference from the baseline.",
+            help="Medians and 95% intervals. What is averted is the paired difference from the "
+            "baseline.",
         ),
         columns(
             stack(_effort_card(start), card("Assumptions", html.Div(id=WhatIf.ASSUMPTIONS))),

@@ -13,14 +13,16 @@ class Configuration(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     database_url: str = ""  # SQLite in SEIRD_HOME if empty
-    queue_limit: int = Field(50, ge=1)  # unfinished runs in all
-    visitor_job_limit: int = Field(3, ge=1)  # unfinished runs of one visitor
-    visitor_storage_mb: float = Field(1000, gt=0)
-    job_seconds: float = Field(1800, gt=0)
-    heartbeat_seconds: float = Field(20, ge=1)  # of silence, after which a worker counts as dead
-    upload_mb: int = Field(50, ge=1, le=200)
+    queue_limit: int = Field(default=50, ge=1)  # unfinished runs in all
+    visitor_job_limit: int = Field(default=3, ge=1)  # unfinished runs of one visitor
+    visitor_storage_mb: float = Field(default=1000, gt=0)
+    job_seconds: float = Field(default=1800, gt=0)
+    heartbeat_seconds: float = Field(
+        default=20, ge=1
+    )  # of silence, after which a worker counts as dead
+    upload_mb: int = Field(default=50, ge=1, le=200)
     embedded_worker: bool = True  # a web process runs jobs itself when no worker is alive
-    web_processes: int = Field(2, ge=1)
+    web_processes: int = Field(default=2, ge=1)
     path_prefix: str = ""
     password: str = ""
     user_header: str = ""

@@ -9,7 +9,8 @@ from seird_core.errors import InputError
 from seird_core.version import __version__
 
 app = typer.Typer(
-    help=f"See, estimate, forecast and intervene on an epidemic, region by region. Version {__version__}.",
+    help="See, estimate, forecast and intervene on an epidemic, region by region. "
+    f"Version {__version__}.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

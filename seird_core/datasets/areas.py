@@ -81,7 +81,7 @@ def read_areas(
     limits.refuse_above(
         10 * limits.MOST_AREAS, len(first), f"spellings of {limits.MOST_AREAS:,} areas", sheet.name
     )
-    spellings = first.map(lambda code: names.tidy(sheet.texts[code])).reset_index(drop=True)
+    spellings = first.map(lambda code: names.tidy(str(sheet.texts[code]))).reset_index(drop=True)
     spellings = spellings.assign(row=rows[first.index], uses=np.bincount(spelling_of_row))
     areas, area_of_spelling = _merge_spellings(layout, spellings)
     area_of_row = area_of_spelling[spelling_of_row]

@@ -70,7 +70,7 @@ def split_date(text: str, serial_numbers: bool = False) -> Written | None:
 
 def settle_order(written: Sequence[Written], texts: Sequence[str], name: str) -> DateOrder:
     """The order under which more of them are real dates. If both fit, the user must say."""
-    month_first, day_first = ([each.as_date(order) for each in written] for order in ("mdy", "dmy"))  # type: ignore[arg-type]
+    month_first, day_first = ([each.as_date(order) for each in written] for order in ("mdy", "dmy"))
     if month_first.count(None) != day_first.count(None) or month_first == day_first:
         return "mdy" if month_first.count(None) <= day_first.count(None) else "dmy"
     example = next(t for t, a, b in zip(texts, month_first, day_first, strict=True) if a != b)

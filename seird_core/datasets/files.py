@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ class File:
     content: bytes
 
 
-Source = str | os.PathLike[str] | File | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | File | pd.DataFrame
 
 
 def open_source(source: Source) -> File:

@@ -36,7 +36,7 @@ def read_numbers(
     findings: list[Finding],
 ) -> Floats:
     """(rows, columns), with NaN where a cell is missing. One decimal mark holds for them all."""
-    codes = sheet.codes[np.ix_(rows, columns)]
+    codes = sheet.codes[np.ix_(rows, np.array(columns, int))]
     present = np.zeros(len(sheet.texts), bool)
     present[codes] = True
     texts = {code: _tidy(sheet.texts[code]) for code in np.flatnonzero(present)}
@@ -51,7 +51,7 @@ def read_numbers(
         row, column = np.unravel_index(unreadable[codes].argmax(), codes.shape)
         text = shorten(sheet.texts[codes[row, column]])
         problem = f"{text!r} is not a number. Correct it, or leave the cell empty if it is unknown."
-        raise sheet.error(rows[row], header[columns[column]], problem)
+        raise sheet.error(int(rows[row]), header[columns[int(column)]], problem)
     return values[codes]
 
 

@@ -1,7 +1,8 @@
 """Find the gaps, negative counts and dumps in a data set. Nothing is mended, only reported."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,11 @@ from seird_core.arrays import Bools, Floats
 from seird_core.datasets.dataset import Dataset, Finding
 
 MOST_LISTED = 200  # of each kind and target; the rest are counted in one line
+_MESSAGES = {
+    "negative": "{size:,.0f} {target}, a negative count. It is kept, and the filter skips it.",
+    "dump": "a dump of about {size:,.0f} {target}. It is kept, "
+    "and the extended model discounts it.",
+}
 _DUMP_RATIO = 1.8  # to the larger of the two neighbouring steps
 
 
@@ -19,14 +25,8 @@ def assess(data: Dataset) -> Iterator[Finding]:
             yield Finding("gap", f"The data have no {target}.", target=target)
             continue
         yield from _gaps(data, target, np.isnan(counts))
-        yield from _listed(
-            data, "negative", target, np.where(counts < 0, counts, 0),
-            lambda size, target=target: f"{size:,.0f} {target}, a negative count. It is kept in the table and skipped by the filter.",  # type: ignore[misc]
-        )  # fmt: skip
-        yield from _listed(
-            data, "dump", target, _excess(counts),
-            lambda size, target=target: f"a dump of about {size:,.0f} {target} above its neighbours. It is kept; the extended model gives it less weight.",  # type: ignore[misc]
-        )  # fmt: skip
+        yield from _listed(data, "negative", target, np.where(counts < 0, counts, 0))
+        yield from _listed(data, "dump", target, _excess(counts))
 
 
 def summarise(findings: Iterable[Finding], most: int = 5) -> Iterator[str]:
@@ -51,14 +51,14 @@ def _excess(counts: Floats) -> Floats:
     return np.where(is_dump, counts - usual, 0)
 
 
-def _listed(
-    data: Dataset, kind: str, target: str, sizes: Floats, describe: Callable[[float], str]
-) -> Iterator[Finding]:
+def _listed(data: Dataset, kind: str, target: str, sizes: Floats) -> Iterator[Finding]:
     cells = np.argwhere(sizes)
     cells = cells[np.argsort(-np.abs(sizes[*cells.T]), kind="stable")]
     for step, region in cells[:MOST_LISTED]:
         day, size = f"{data.dates[step]:%Y-%m-%d}", float(sizes[step, region])
-        message = f"{data.labels[region]}, {day}: {describe(size)}"
+        message = f"{data.labels[region]}, {day}: " + _MESSAGES[kind].format(
+            size=size, target=target
+        )
         yield Finding(kind, message, data.regions[region], day, target, size)
     if len(cells) > MOST_LISTED:
         message = f"There are {len(cells):,} in the {target}; the largest are listed."
@@ -68,7 +68,7 @@ def _listed(
 def _gaps(data: Dataset, target: str, missing: Bools) -> Iterator[Finding]:
     """One finding for each run of steps in which the same regions are missing."""
     changes = np.flatnonzero(np.r_[True, (missing[1:] != missing[:-1]).any(axis=1), True])
-    runs = [(a, b) for a, b in zip(changes, changes[1:], strict=False) if missing[a].any()]
+    runs = [(a, b) for a, b in pairwise(changes) if missing[a].any()]
     for start, stop in runs[:MOST_LISTED]:
         regions, day = np.flatnonzero(missing[start]), f"{data.dates[start]:%Y-%m-%d}"
         region = data.regions[regions[0]] if len(regions) == 1 else None

@@ -119,11 +119,11 @@ def find_header_row(sheet: Sheet) -> int:
         raise InputError(
             f"{sheet.name} is not a table: no row has two columns. Give a CSV, TSV or xlsx file."
         )
-    for row in np.flatnonzero(filled >= max(2, 0.6 * filled.max())):
+    for row in np.flatnonzero(filled >= max(2, 0.6 * filled.max())).tolist():
         cells = sheet.row(row)
         roles, _ = _guess_roles([match_key(text) for text in cells[:100]], "table")
         if len(roles) >= 2 or _date_columns(cells):
-            return int(row)
+            return row
     return int(np.argmax(filled >= filled.max() - (filled.max() > 3)))
 
 

@@ -74,7 +74,8 @@ def _find_steps(data: Dataset, start: object, end: object) -> slice:
     last = pd.Timestamp(parse_day(end, "end")) if end else None
     if first and last and first > last:
         raise InputError(
-            f"The dates are reversed: the start, {first:%Y-%m-%d}, is after the end, {last:%Y-%m-%d}.",
+            f"The dates are reversed: the start, {first:%Y-%m-%d}, is after the end, "
+            f"{last:%Y-%m-%d}.",
             "start",
         )
     steps = data.dates.slice_indexer(first, last)

@@ -114,7 +114,7 @@ def _read_archive(file: File, encoding: str | None, findings: list[Finding]) -> 
 def _read_workbook(file: File) -> list[Sheet]:
     import openpyxl
 
-    sheets = []
+    sheets: list[Sheet] = []
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)

@@ -97,7 +97,7 @@ def _read_dates_across(
 def _are_notes(layout: Layout, rows: Rows) -> NDArray[np.bool_]:
     """Footnotes, which commas may have split over the first few columns, and counts of rows."""
     sheet = layout.sheet
-    cells = sheet.codes[np.ix_(rows, layout.date_columns)]
+    cells = sheet.codes[np.ix_(rows, np.array(layout.date_columns))]
     notes = np.zeros(len(rows), bool)
     for index in np.flatnonzero(cells[:, -1] == 0):
         texts = sheet.texts[cells[index][cells[index] != 0]]

@@ -94,6 +94,7 @@ def _find_year(
             return year
     raise InputError(
         f"{sheet.name}, row {layout.header_row + 1}: dates such as "
-        f"{layout.header[layout.date_columns[0]]!r} have no year. Give the first one's with --year.",
+        f"{layout.header[layout.date_columns[0]]!r} have no year. "
+        "Give the first one's with --year.",
         "year",
     )

@@ -49,4 +49,4 @@ def _strip_prefix(server: Flask, prefix: str) -> None:
             environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
         return inner(environ, start_response)
 
-    server.wsgi_app = outer  # type: ignore[method-assign, assignment]
+    server.wsgi_app = outer  # type: ignore[method-assign]

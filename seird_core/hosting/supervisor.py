@@ -66,11 +66,7 @@ def _check_address(host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
     except (OSError, OverflowError) as error:
-        cause = (
-            os.strerror(error.errno)
-            if isinstance(error, OSError) and (error.errno or 0) > 0
-            else error
-        )
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(
             f"Cannot listen on {host}:{port}: {cause}. Choose another --host or --port."
         ) from None

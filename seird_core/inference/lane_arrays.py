@@ -11,9 +11,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from seird_core.inference.lanes import LANES, VECTOR, Lanes
+from seird_core.inference.lanes import LANES, VECTOR, Lanes, intrinsic
 
 _ALIGNMENT = 8  # all that NumPy promises
 
@@ -93,7 +93,7 @@ def _type_write(context: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array, index = signature.args[:2]
     if isinstance(index, types.BaseTuple):
-        indices = list(zip(cgutils.unpack_tuple(builder, args[1]), index, strict=True))
+        indices = list(zip(cgutils.unpack_tuple(builder, args[1]), index.types, strict=True))
     else:
         indices = [(args[1], index)]
     offset = ir.IntType(64)(0)

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
 from numba.core.typeconv import Conversion
 from numba.extending import (
-    intrinsic,
     lower_builtin,
     lower_cast,
     models,
@@ -23,6 +23,8 @@ from numba.extending import (
     register_model,
     type_callable,
 )
+
+intrinsic: Any = extending.intrinsic  # its stubs do not know that the first argument is hidden
 
 WIDTH = 8  # two AVX2 registers: the second hides the first one's latency
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)

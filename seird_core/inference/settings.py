@@ -21,9 +21,9 @@ class FitSettings(BaseModel):
     fixed: dict[str, float] = {}  # by name, or by "name[region]" for one region
     bounds: dict[str, tuple[float, float]] = {}
     per_region: tuple[str, ...] = ()
-    seed: int = Field(1, ge=0, lt=2**63)
-    fish: int = Field(32, ge=4, le=256)
-    iterations: int = Field(100, ge=1, le=2000)
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    fish: int = Field(default=32, ge=4, le=256)
+    iterations: int = Field(default=100, ge=1, le=2000)
 
 
 def parse_settings(values: Mapping[str, Any]) -> FitSettings:

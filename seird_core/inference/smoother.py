@@ -28,7 +28,7 @@ def smooth(filtered: np.ndarray, predicted: np.ndarray, cross: Floats) -> Smooth
 
 
 def draw_paths(smoothed: Smoothed, steps: range, shocks: Floats) -> Floats:
-    """Whole histories, drawn backward from standard normal `shocks` of (steps, runs, regions, n)."""
+    """Whole histories, drawn backward from normal `shocks` of (steps, runs, regions, n)."""
     covariances = smoothed.covariances
     deviations = [np.matvec(matrix_root(covariances[steps[-1]]), shocks[-1])]
     for step, shock in zip(steps[-2::-1], shocks[-2::-1], strict=True):
@@ -40,7 +40,7 @@ def draw_paths(smoothed: Smoothed, steps: range, shocks: Floats) -> Floats:
     return smoothed.means[steps, None] + np.array(deviations[::-1])
 
 
-def solve(covariances: Floats, right: Floats) -> Floats:
+def solve(covariances: Floats, right: Floats) -> np.ndarray:
     """Some directions of a state have next to no variance, so the diagonal is lifted a little."""
     return np.linalg.solve(covariances + _JITTER * np.eye(covariances.shape[-1]), right)
 

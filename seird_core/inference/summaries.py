@@ -74,6 +74,7 @@ def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
             yield f"{POOR_FIT}the 95% band held {score.coverage:.0%} of {step}s' {score.target}."
         if score.error > 1.25 * score.baseline_error > 0:
             yield (
-                f"{POOR_FIT}predicted {score.target} miss by {score.error / score.baseline_error:.1f} "
+                f"{POOR_FIT}predicted {score.target} miss by "
+                f"{score.error / score.baseline_error:.1f} "
                 f"times as much as repeating the last {step}'s count would."
             )

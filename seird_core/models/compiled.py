@@ -13,13 +13,14 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _MODELS = Path(__file__).parent
 _COMPILED_SOURCE = re.compile(rb"@inlined|@intrinsic|PARAMETERS = ")
 
 
 def inlined(function: Function) -> Function:
     """Plain Python when Python calls it, and inlined into any kernel that calls it."""
-    return register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -29,7 +30,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     `parallel=True` can return wrong numbers in a forked process. They allocate nothing, which
     spares them reference counting.
     """
-    compiled = njit(nogil=True, error_model="numpy", _nrt=False)(function)
+    compiled = njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = _KernelCache(function)
     return compiled
 

@@ -37,7 +37,9 @@ def plain(values: ArrayLike) -> Any:
     scale = 10.0 ** np.clip(
         5 - np.floor(np.log10(np.where(known & (array != 0), abs(array), 1))), 0, 15
     )
-    return np.where(known, np.round(array * scale) / scale, None).tolist()  # type: ignore[call-overload]
+    cells = (np.round(array * scale) / scale).astype(object)
+    cells[~known] = None
+    return cells.tolist()
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -168,7 +168,7 @@ def convergence_chart(history: Sequence[float | None]) -> Figure:
 def school_chart(
     progress: dict[str, Any], axes: Sequence[tuple[str, tuple[float, float], bool]]
 ) -> Figure:
-    """The fish on the first two axes searched: each a title, its bounds, and whether it is in logs."""
+    """The fish on the first two axes: each a title, its bounds, and whether it is in logs."""
     school, scores = np.array(progress["school"]), pd.Series(progress["scores"], dtype=float)
     across, up = school[:, 0], school[:, 1] if len(axes) > 1 else scores
     x, y = [

@@ -17,7 +17,8 @@ def describe_fit(fit: Fit) -> str:
     data, regions = fit.data, len(fit.data.regions)
     return (
         f"{'Synthetic data. ' if data.truth else ''}{MODELS[fit.settings.model].title}, "
-        f"{regions} region{'s' if regions > 1 else ''}, {day(data.dates[0])} to {day(data.dates[-1])}"
+        f"{regions} region{'s' if regions > 1 else ''}, "
+        f"{day(data.dates[0])} to {day(data.dates[-1])}"
     )
 
 
@@ -37,7 +38,8 @@ def fit_report(fit: Fit) -> str:
         Section(
             "Observed against predicted",
             [
-                f"Each prediction is one {data.step} ahead, with parameters fitted on the whole window."
+                f"Each prediction is one {data.step} ahead, "
+                "with parameters fitted on the whole window."
             ],
             fit_tables.scores_table({"": fit}),
             [fit_charts.reports_chart(fit, TOTAL, target) for target in TARGETS],

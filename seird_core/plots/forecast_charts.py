@@ -57,10 +57,12 @@ def forecast_table(forecast: Forecast, region: str) -> pd.DataFrame:
         {
             "Week ending": [day(date) for date in cases.index],
             "Cases (95% interval)": [
-                with_interval(*row, kind="count") for row in cases.itertuples(index=False)
+                with_interval(mid, low, high, "count")
+                for mid, low, high in cases.itertuples(index=False)
             ],
             "Deaths (95% interval)": [
-                with_interval(*row, kind="count") for row in deaths.itertuples(index=False)
+                with_interval(mid, low, high, "count")
+                for mid, low, high in deaths.itertuples(index=False)
             ],
             "Chance of more cases than at the origin": [
                 f"{p:.0%}" if p == p else "–" for p in growth["probability"]

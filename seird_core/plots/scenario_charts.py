@@ -139,11 +139,18 @@ def sensitivity_chart(table: pd.DataFrame, outcome: str) -> Figure:
     central = float(table["central"].iloc[0])
     traces = [
         {
-            "type": "bar", "orientation": "h", "name": name, "marker": {"color": colour},
-            "y": list(table["assumption"]), "x": draw.plain(table[column] - central),
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "marker": {"color": colour},
+            "y": list(table["assumption"]),
+            "x": draw.plain(table[column] - central),
         }
-        for column, name, colour in (("lowered", "Lower or earlier", ACCENT), ("raised", "Higher or later", WARNING))
-    ]  # fmt: skip
+        for column, name, colour in (
+            ("lowered", "Lower or earlier", ACCENT),
+            ("raised", "Higher or later", WARNING),
+        )
+    ]
     x = draw.axis(
         f"{OUTCOMES[outcome]}: change from {central:,.0f}",
         zeroline=True,

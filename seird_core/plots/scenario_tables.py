@@ -68,13 +68,16 @@ def assumptions(setting: Setting) -> list[str]:
     elif (beyond := len(setting.dates) - drivers.days_in_data) > 0:
         lines.insert(
             0,
-            f"The data end on {day(setting.place.dates[-1])}, so the last {beyond} days are a projection.",
+            f"The data end on {day(setting.place.dates[-1])}, "
+            f"so the last {beyond} days are a projection.",
         )
     hospital = plan.hospital
     return [
         *lines,
-        f"{hospital.admission_share:.1%} of reported cases are admitted, and stay {hospital.stay_days:g} days on average.",
-        f"Bands hold 95% of {len(drivers.susceptible)} runs, paired between scenarios, with seed {plan.seed}.",
+        f"{hospital.admission_share:.1%} of reported cases are admitted, "
+        f"and stay {hospital.stay_days:g} days on average.",
+        f"Bands hold 95% of {len(drivers.susceptible)} runs, paired between scenarios, "
+        f"with seed {plan.seed}.",
     ]
 
 

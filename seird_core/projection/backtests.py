@@ -32,10 +32,10 @@ class BacktestSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     fit: FitSettings = FitSettings()
-    weeks: int = Field(4, ge=1, le=MOST_WEEKS)
+    weeks: int = Field(default=4, ge=1, le=MOST_WEEKS)
     first: date | None = None  # of the origins
     last: date | None = None
-    every: int = Field(1, ge=1, le=52)  # weeks between origins
+    every: int = Field(default=1, ge=1, le=52)  # weeks between origins
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +76,7 @@ def run_backtest(
     data: Dataset, settings: BacktestSettings, listen: Callable[[float], None] = lambda _: None
 ) -> Backtest:
     """`listen` hears the share done, and may raise CancelledError."""
-    origins, parts = plan_origins(data, settings), []
+    origins, parts = plan_origins(data, settings), list[pd.DataFrame]()
     for origin in origins:
         listen(len(parts) / len(origins))
         parts.append(score_origin(data, settings, origin))

@@ -49,7 +49,8 @@ class Store:
         count, used = connection.execute(usage.where(items.c.owner == owner)).one()
         if count >= MOST_ITEMS or (used or 0) + len(content or b"") > self._storage_mb * 2**20:
             raise InputError(
-                f"Your saved work is at its limit of {MOST_ITEMS} items or {self._storage_mb:g} MB. "
+                f"Your saved work is at its limit of {MOST_ITEMS} items or {self._storage_mb:g} "
+                "MB. "
                 "Delete some first."
             )
         values = {
@@ -75,7 +76,8 @@ class Store:
             row = connection.execute(_ITEMS.where(has_id(id), items.c.kind.in_(kinds))).first()
         if row is None:
             raise InputError(
-                f"That {kinds[0] if len(kinds) == 1 else 'item'} does not exist here. It may have been deleted."
+                f"That {kinds[0] if len(kinds) == 1 else 'item'} does not exist here. "
+                "It may have been deleted."
             )
         return Item(*row)
 

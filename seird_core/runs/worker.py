@@ -111,7 +111,8 @@ class Worker:
         if time.monotonic() > job.deadline:
             limit = self._service.configuration.job_seconds
             raise InputError(
-                f"It reached the time limit of {limit:g} seconds. Use less data or a shorter search."
+                f"It reached the time limit of {limit:g} seconds. "
+                "Use less data or a shorter search."
             )
         if time.monotonic() > self._reported + _REPORT_SECONDS or progress.stage == "compiling":
             self._reported = time.monotonic()
@@ -133,7 +134,12 @@ class Worker:
             if row is None:
                 return None
             connection.execute(runs.update().where(runs.c.id == row.run_id).values(status=RUNNING))
-        return _Job(job_id, *row, time.monotonic() + self._service.configuration.job_seconds)
+        return _Job(
+            job_id,
+            row.run_id,
+            row.origins,
+            time.monotonic() + self._service.configuration.job_seconds,
+        )
 
     def _update(self, connection: sa.Connection, job_id: str, **values: Any) -> bool:
         """False if the job is no longer this worker's."""

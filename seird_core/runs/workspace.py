@@ -4,6 +4,7 @@ import hashlib
 import os
 import threading
 from functools import cache, lru_cache
+from typing import Any
 
 from seird_core.configuration import Configuration, read_configuration
 from seird_core.datasets.bundled import BUNDLED, load_bundled
@@ -23,12 +24,16 @@ from seird_core.runs.worker import Worker
 from seird_core.version import __version__
 
 FIRST_FIT = "texas-fall-2020"
-_PARSERS = {"dataset": dataset_from_bytes, "fit": fit_from_bytes, "backtest": backtest_from_bytes}
+_PARSERS: dict[str, Any] = {
+    "dataset": dataset_from_bytes,
+    "fit": fit_from_bytes,
+    "backtest": backtest_from_bytes,
+}
 _opening = threading.Lock()
 
 
 class Workspace:
-    """A reference is an item's id, or a bundled name, which stands for that data or its kept fit."""
+    """A reference is an item's id, or a bundled name: for that data set, or its kept fit."""
 
     def __init__(self, configuration: Configuration) -> None:
         self.configuration = configuration

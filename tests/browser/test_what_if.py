@@ -2,6 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from benchmarks.harness import wait_until
 from tests.support.pages import changed, choose, click_region, download, settle, traces
 
 pytestmark = pytest.mark.browser
@@ -31,8 +32,7 @@ def test_a_stale_answer_never_overwrites_a_newer_one(page):
     )
     box = page.get_by_role("textbox", name="Infection rate")
     box.fill("0.777")
-    while not held:
-        page.wait_for_timeout(50)
+    wait_until(lambda: page.wait_for_timeout(1) or held, 30)
     box.fill("0.222")
     expect(page.locator("#whatif-assumptions")).to_contain_text("0.222")
     with page.expect_response("**/_dash-update-component"):

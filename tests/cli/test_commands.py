@@ -71,7 +71,8 @@ def test_the_quality_report_goes_to_standard_error(seird):
     ("line", "message"),
     [
         (
-            "fit texas-fall-2020 --model published --set recovery_rate=0.9 --set mortality_rate=0.2 --out o",
+            "fit texas-fall-2020 --model published --set recovery_rate=0.9 --set "
+            "mortality_rate=0.2 --out o",
             "more than 1",
         ),
         ("fit texas-fall-2020 --bounds damping=0.5:0.1 --out o", "reversed"),

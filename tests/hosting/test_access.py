@@ -85,7 +85,10 @@ def test_the_server_checks_limits_whatever_the_browser_sends(server):
     )
 
 
-WITHOUT_GUNICORN = "import sys; sys.modules['gunicorn'] = None; from seird_core.hosting.web import serve; serve('127.0.0.1', {port})"
+WITHOUT_GUNICORN = (
+    "import sys; sys.modules['gunicorn'] = None; from seird_core.hosting.web import serve; "
+    "serve('127.0.0.1', {port})"
+)
 
 
 @pytest.mark.parametrize(

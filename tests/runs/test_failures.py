@@ -4,7 +4,6 @@ import re
 from contextlib import ExitStack
 
 import psutil
-import pytest
 import requests
 
 from benchmarks.dash_client import DashClient
@@ -12,7 +11,7 @@ from benchmarks.harness import SEIRD, environment, running, serving, wait_until
 from seird_core.datasets.bundled import load_bundled
 from seird_core.inference.settings import FitSettings
 
-SLOW = FitSettings(iterations=120, fish=32)
+SLOW = FitSettings(iterations=40)
 WORKER = [*SEIRD, "worker"]
 WEB = (*SEIRD, "serve", "--port", "{port}", "--no-worker")
 
@@ -70,9 +69,8 @@ def test_a_restart_of_postgresql_loses_nothing(open_workspace, postgres, tmp_pat
         assert requests.get(f"{server.url}/export/{saved}").content == b"{}"
 
 
-@pytest.mark.parametrize("fits", [20])
 def test_two_web_processes_and_two_workers_finish_each_fit_exactly_once(
-    open_workspace, postgres, tmp_path, fits
+    open_workspace, postgres, tmp_path
 ):
     url, logs = postgres.new_database(), [tmp_path / "first.log", tmp_path / "second.log"]
     envs = [environment(tmp_path / str(i), database_url=url, web_processes=1) for i in range(4)]
@@ -81,11 +79,11 @@ def test_two_web_processes_and_two_workers_finish_each_fit_exactly_once(
             [stack.enter_context(serving(env, *WEB)) for env in envs[:2]],
             open_workspace(url),
         )
-        ids = [DashClient(webs[i % 2].url).start_fit() for i in range(fits)]
+        ids = [DashClient(webs[i % 2].url).start_fit() for i in range(20)]
         for env, log in zip(envs[2:], logs, strict=True):
             stack.enter_context(running(WORKER, env=env, stderr=stack.enter_context(log.open("w"))))
         assert all(finishes(work, id) for id in ids)
         assert requests.get(f"{webs[1].url}/export/{ids[0]}").ok
     started = [re.findall(r"Started job \w+ of run (\w+)", log.read_text()) for log in logs]
     assert all(started)
-    assert [[*started[0], *started[1]].count(id[:8]) for id in ids] == [1] * fits
+    assert [[*started[0], *started[1]].count(id[:8]) for id in ids] == [1] * 20

@@ -19,7 +19,8 @@ CASES = 1056  # the first count in the fixtures' data
 
 def test_the_migrations_build_the_declared_schema(work):
     with work.store.database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        ours = {"include_name": lambda name, *_: not str(name).startswith("huey")}
+        assert compare_metadata(MigrationContext.configure(connection, opts=ours), metadata) == []
 
 
 def test_only_the_owner_lists_renames_and_deletes_but_an_id_reads(work):

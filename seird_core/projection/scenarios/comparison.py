@@ -81,7 +81,7 @@ def compare(setting: Setting) -> Comparison:
 def run_scenario(
     fit: Fit, scenario: Mapping[str, Any] | str | os.PathLike[str], seed: int | None = None
 ) -> pd.DataFrame:
-    """Totals for the baseline, the scenario and what it averts: scenario, outcome, median, low, high.
+    """Totals of the baseline, the scenario and what it averts, as medians with intervals.
 
     `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
     """
@@ -105,7 +105,7 @@ def total_by_run(runs: Runs, column: int = -1) -> Floats:
 
 
 def interval(values: np.ndarray, levels: Floats = INTERVAL) -> Floats:
-    """Quantiles over the first axis. A vectorised sort is several times quicker than np.quantile."""
+    """Quantiles over the first axis. A vectorised sort is much quicker than np.quantile."""
     ordered = np.moveaxis(values, 0, -1).copy()
     ordered.sort()
     below, fraction = np.divmod(levels * (len(values) - 1), 1)

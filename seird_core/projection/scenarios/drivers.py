@@ -46,7 +46,10 @@ def outbreak_drivers(
     """A few infectious people in one region, under the published model's constant rates."""
     values = published.Values(**published.MODEL.values(parameters))
     state = first_state(place, origin)[:, None].repeat(runs, axis=1).astype(float)
-    start = f"The outbreak starts with {FIRST_INFECTIOUS} infectious people in {place.label(origin or place.regions[0])}."
+    start = (
+        f"The outbreak starts with {FIRST_INFECTIOUS} infectious people in "
+        f"{place.label(origin or place.regions[0])}."
+    )
     return constant_drivers(state, values, days, 0, (start,))
 
 
@@ -67,8 +70,13 @@ def constant_drivers(
         return np.broadcast_to(value, (runs, days, regions))
 
     return Drivers(
-        *state,
-        *np.zeros((2, runs, regions)),
+        susceptible=state[0],
+        exposed=state[1],
+        infectious=state[2],
+        recovered=state[3],
+        dead=state[4],
+        dying_early=np.zeros((runs, regions)),
+        dying_late=np.zeros((runs, regions)),
         transmission=daily(values.infection_rate),
         fatality=daily(values.mortality_rate / exit_rate),
         reported_share=daily(1 - np.exp(-values.sensitivity * tests_each)),

@@ -39,13 +39,14 @@ def draw_drivers(fit: Fit, start: date, days: int, runs: int, seed: int) -> Driv
     else:
         drivers = _extended(ExtendedPass(data, values), step, lead + days, runs, random)
     state, _ = _expected_run(drivers, fit.data, _state_of(drivers), range(lead))
+    people: dict[str, Amount] = dict(zip(_STATE, state, strict=True))
     return replace(
         drivers,
         transmission=drivers.transmission[:, lead : lead + days],
         fatality=drivers.fatality[:, lead : lead + days],
         reported_share=drivers.reported_share[:, lead : lead + days],
         days_in_data=min(max((data.dates[-1] - day).days, 0), days),
-        **dict(zip(_STATE, state, strict=True)),
+        **people,
     )
 
 
@@ -118,7 +119,8 @@ def _extended(
         days_in_data=0,
         assumptions=(
             "Inside the data, each run follows a history drawn from the fit.",
-            "Past the data, R_t wanders as it did before, fades toward 1, and falls as infections rise.",
+            "Past the data, R_t wanders as it did before, fades toward 1, "
+            "and falls as infections rise.",
             "Interventions multiply the baseline's transmission: nobody relaxes because they work.",
             *filtered.caveats(),
         ),

@@ -21,7 +21,7 @@ class Strict(BaseModel):
 
 
 def _share(default: float, title: str, help: str) -> Any:
-    return Field(default, ge=0, le=1, title=title, description=help)
+    return Field(default=default, ge=0, le=1, title=title, description=help)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +89,11 @@ class Vaccination(Period):
 
     kind: Literal["vaccination"] = "vaccination"
     doses_per_day: float = Field(
-        50_000, ge=0, le=1e9, title="Doses a day", description="Shared out by population."
+        default=50_000, ge=0, le=1e9, title="Doses a day", description="Shared out by population."
     )
     efficacy: float = _share(0.9, "Efficacy", "The share of the vaccinated who are protected.")
     delay_days: int = Field(
-        14, ge=0, le=365, title="Delay, days", description="From a dose to protection."
+        default=14, ge=0, le=365, title="Delay, days", description="From a dose to protection."
     )
 
     def apply(self, effects: Effects, place: Dataset, first_day: date) -> None:

@@ -19,23 +19,23 @@ MOST_BYTES = 200_000
 
 
 class Scenario(Strict):
-    name: str = Field("Scenario", min_length=1, max_length=80)
-    interventions: tuple[Intervention, ...] = Field((), max_length=200)
+    name: str = Field(default="Scenario", min_length=1, max_length=80)
+    interventions: tuple[Intervention, ...] = Field(default=(), max_length=200)
 
 
 class Hospital(Strict):
     admission_share: float = Field(
-        0.075,
+        default=0.075,
         ge=0,
         le=1,
         title="Share admitted",
         description="Of the cases reported without extra testing.",
     )
     stay_days: float = Field(
-        8, ge=1, le=90, title="Length of stay, days", description="On average."
+        default=8, ge=1, le=90, title="Length of stay, days", description="On average."
     )
     capacity: float | None = Field(
-        None,
+        default=None,
         ge=0,
         le=1e9,
         title="Beds available",
@@ -44,22 +44,22 @@ class Hospital(Strict):
 
 
 class Outbreak(Strict):
-    place: str = Field("texas-fall-2020", max_length=80)  # a data set, for its regions
+    place: str = Field(default="texas-fall-2020", max_length=80)  # a data set, for its regions
     origin: str | None = None
-    parameters: dict[str, float] = {}
+    parameters: dict[str, float] = Field(default_factory=dict)
 
 
 class Plan(Strict):
     """It starts from `outbreak` if that is given, and otherwise from a fit on the date `start`."""
 
-    fit: str | None = Field(None, max_length=80)  # which one, in the dashboard
+    fit: str | None = Field(default=None, max_length=80)  # which one, in the dashboard
     outbreak: Outbreak | None = None
     start: date | None = None  # by default the end of the data
-    weeks: int = Field(12, ge=1, le=156)
-    runs: int = Field(200, ge=20, le=1000)
-    seed: int = Field(1, ge=0, lt=2**63)
+    weeks: int = Field(default=12, ge=1, le=156)
+    runs: int = Field(default=200, ge=20, le=1000)
+    seed: int = Field(default=1, ge=0, lt=2**63)
     hospital: Hospital = Hospital()
-    scenarios: tuple[Scenario, ...] = Field((), max_length=MOST_SCENARIOS)
+    scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MOST_SCENARIOS)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -23,7 +23,7 @@ PRESETS = {
 
 
 def make_preset(key: str, place: Dataset, start: date, origin: str | None) -> Scenario:
-    """The lockdown falls on a new outbreak's origin, as in the paper, or else the largest region."""
+    """The lockdown falls on a new outbreak's origin, or else on the largest region."""
     soon, region = start + timedelta(8), (origin or place.regions[place.population.argmax()],)
     interventions: dict[str, tuple[Intervention, ...]] = {
         "masks": (Transmission(reduction=0.2, start=soon),),
