@@ -3,8 +3,15 @@
   const clientside = (window.dash_clientside ??= {});
   const SETTLE_MS = 35; // a drag asks the server only where it slows
   const latest = {};
+  const pressedWith = {};
 
   clientside.controls = {
+    /* Whether a button was last pressed under the plan that is now on the page. */
+    isCurrent(clicks, plan) {
+      const {inputs_list: [{id}], triggered_id} = clientside.callback_context;
+      if (triggered_id === id) pressedWith[id] = plan;
+      return !clicks || pressedWith[id] === plan;
+    },
     async link(position, value, {low, high, log, positions}) {
       const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
       const span = toScale(high) - toScale(low);

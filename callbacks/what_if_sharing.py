@@ -4,10 +4,22 @@ import base64
 from contextlib import suppress
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, no_update, set_props
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    no_update,
+    set_props,
+)
 
 from callbacks import what_if_form as form
 from callbacks.common import NotReadyError
+from layouts import ids
 from layouts.addresses import address
 from layouts.components import Node, link, notice
 from layouts.ids import Shell, WhatIf
@@ -31,6 +43,17 @@ from seird_core.runs.workspace import FIRST_FIT, workspace
 
 _LINK = State(WhatIf.LINK, "data")
 
+for _result, _button in (
+    (WhatIf.EFFORT, WhatIf.FIND_EFFORT),
+    (WhatIf.SENSITIVITY, WhatIf.FIND_SENSITIVITY),
+):
+    clientside_callback(
+        ClientsideFunction("controls", "isCurrent"),
+        Output(ids.outdated(_result), "hidden"),
+        [Input(_button, "n_clicks"), Input(WhatIf.LINK, "data")],
+        prevent_initial_call=True,
+    )
+
 
 @callback(
     Output(WhatIf.EFFORT, "children"),
@@ -44,19 +67,18 @@ _LINK = State(WhatIf.LINK, "data")
 def find_effort(_: int, start: str, percent: float | str, packed: str) -> Node:
     try:
         setting = form.setting_of(plan_from_link(packed))
-        effort = questions.least_cut(
-            setting, parse_day(start, "The start"), float(percent or 0) / 100
-        )
+        first = parse_day(start, "The start") if start else setting.start
+        effort = questions.least_cut(setting, first, float(percent or 0) / 100)
     except InputError as error:
         return notice(str(error), "error")
     beds = f"{setting.plan.hospital.capacity:,.0f} beds in {effort.chance:.0%} of runs"
     if effort.reduction is None:
         return notice(
-            f"Too late: even a full stop from {day(start)} stays within {beds}. Start earlier.",
+            f"Too late: even a full stop from {day(first)} stays within {beds}. Start earlier.",
             "caution",
         )
     action = (
-        f"A cut of {effort.reduction:.0%} from {day(start)}"
+        f"A cut of {effort.reduction:.0%} from {day(first)}"
         if effort.reduction
         else "No cut is needed: the baseline"
     )

@@ -55,7 +55,8 @@ def page_head(title: str, subtitle: Node, *tools: Node) -> Node:
 
 def card(title: Node, *children: Node, help: Node = None, tools: Sequence[Node] = ()) -> Node:
     head = html.Div(
-        [html.Div([html.H2(title), help and hint(help)]), row(*tools)], className="card-head"
+        [html.Div([html.H2(title), hint(help) if help else None]), row(*tools)],
+        className="card-head",
     )
     return html.Section([head, *children], className="card")
 

@@ -94,7 +94,7 @@ def _data_controls(form: Form, query: Query) -> list[Node]:
             "Model",
             models,
             form.settings.model,
-            "Extended suits real reports. Published is the paper's.",
+            "Extended suits real reports best.",
         ),
         row(
             date_box(Estimate.START, "From", query.text("start", first)),
@@ -272,7 +272,7 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
                 ),
                 card(
                     "Residuals",
-                    chart(Estimate.RESIDUALS, "Residuals", 210),
+                    chart(Estimate.RESIDUALS, "Residuals", 270),
                     help="They should scatter evenly between the lines.",
                 ),
             ),

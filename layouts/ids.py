@@ -8,6 +8,11 @@ def part(group: Any, name: Any, kind: Any) -> dict[str, Any]:
     return {"group": group, "name": name, "part": kind}
 
 
+def outdated(result: str) -> str:
+    """The id of the notice that a result no longer matches the controls."""
+    return f"{result}-outdated"
+
+
 # Groups of repeated components.
 SEARCH = "search"  # how a parameter is fitted
 EDITOR = "editor"  # a field or button of a scenario

@@ -1,10 +1,11 @@
 """What if: scenarios beside a baseline."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 
 from dash import dcc, html
 
+from layouts import ids
 from layouts.addresses import Query
 from layouts.components import (
     Node,
@@ -86,9 +87,9 @@ def page(
         html.Div(id=WhatIf.MESSAGE),
         columns(
             card(
-                "Click to " + ("move the outbreak" if plan.outbreak else "see a region"),
+                html.Span("Map", id=WhatIf.LEGEND),
                 animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 386),
-                help=html.Span(id=WhatIf.LEGEND),
+                help="Click to " + ("move the outbreak." if plan.outbreak else "see a region."),
                 tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=150)],
             ),
             card(
@@ -115,7 +116,7 @@ def page(
             "baseline.",
         ),
         columns(
-            stack(_effort_card(start), card("Assumptions", html.Div(id=WhatIf.ASSUMPTIONS))),
+            stack(_effort_card(), card("Assumptions", html.Div(id=WhatIf.ASSUMPTIONS))),
             _sensitivity_card(),
             kind="map-first",
         ),
@@ -191,9 +192,14 @@ def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
     ]
 
 
-def _effort_card(start: date) -> Node:
+def _outdated(result: str) -> Node:
+    text = notice("The settings have changed since this was worked out.", "caution")
+    return html.Div(text, id=ids.outdated(result), hidden=True)
+
+
+def _effort_card() -> Node:
     fields = row(
-        date_box(WhatIf.EFFORT_START, "Cut from", start + timedelta(8), "It lasts to the end."),
+        date_box(WhatIf.EFFORT_START, "Cut from", None, "Empty: the start."),
         number_box(WhatIf.PROBABILITY, "Chance", 90, "Of staying under.", suffix="%"),
         kind="fields",
     )
@@ -201,6 +207,7 @@ def _effort_card(start: date) -> Node:
         "Effort needed",
         stack(
             fields,
+            _outdated(WhatIf.EFFORT),
             html.Div(
                 hint("Set the beds available on the left, then press Find."), id=WhatIf.EFFORT
             ),
@@ -213,10 +220,11 @@ def _effort_card(start: date) -> Node:
 def _sensitivity_card() -> Node:
     return card(
         "What matters most",
+        _outdated(WhatIf.SENSITIVITY),
         chart(
             WhatIf.SENSITIVITY,
             "Sensitivity to each assumption",
-            340,
+            400,
             empty("Press Vary to see which assumption moves the result most"),
         ),
         help="Each assumption is varied alone.",
