@@ -160,7 +160,7 @@ def _dataset(recipe: str) -> Dataset:
 
 def _for_the_page(error: InputError) -> str:
     """The reader's advice names flags, so say where their controls are."""
-    where = {"columns": "under Columns, below", "population": "under Populations, on the left"}
+    where = {"columns": "under Columns, below", "population": "under Populations"}
     where |= dict.fromkeys(
         ("date_order", "encoding", "state", "year"), "under “How to read the files”"
     )

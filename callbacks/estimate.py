@@ -81,6 +81,7 @@ def start(*_: Any) -> list[Any]:
     try:
         if ctx.triggered_id == Estimate.FIT:
             set_props(Estimate.RUN, {"data": _submit(form)})
+            set_props(Estimate.RESULTS, {"children": None})
         else:
             _filter(json.dumps(form))
             set_props(Estimate.SHOWN, {"data": {"form": form}})

@@ -222,7 +222,9 @@ def preview(data: Dataset, is_example: bool) -> Node:
         columns=["Kind", "What was found, and what was done"],
     )
     return stack(
-        notice(f"Showing {data.name}. Drop your own files on the left.") if is_example else None,
+        notice(f"Showing {data.name}. Add your own files to see how they are read.")
+        if is_example
+        else None,
         html.Div(headline_cards(figures), className="headlines"),
         card(
             "Reported counts",

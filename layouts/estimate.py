@@ -40,7 +40,10 @@ from seird_core.inference.settings import FitSettings
 from seird_core.models.catalog import MODELS
 from seird_core.models.parameters import Parameter
 from seird_core.plots import fit_tables
+from seird_core.plots.fit_charts import convergence_chart
 from seird_core.plots.fit_report import describe_fit
+
+_SCORE_HELP = "A score is the log-likelihood, plus any priors."
 
 
 @dataclass(frozen=True)
@@ -64,13 +67,14 @@ def page(form: Form, query: Query) -> Node:
         "Fish School Search",
         html.Div(id=Estimate.STATUS),
         search,
+        help=_SCORE_HELP,
         tools=[button("Cancel", Estimate.CANCEL)],
     )
     return with_sidebar(
         [*_data_controls(form, query), *_model_controls(form.settings), _actions()],
         page_head(
             "Estimate",
-            "Filter tries the values on the left at once. Fit searches for the best ones.",
+            "Filter tries the values as you set them, at once. Fit searches for the best ones.",
         ),
         html.Div(job, id=Estimate.JOB, hidden=True),
         html.Div(None if form.run else _invitation(), id=Estimate.RESULTS),
@@ -275,6 +279,7 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
                     chart(Estimate.RESIDUALS, "Residuals", 270),
                     help="They should scatter evenly between the lines.",
                 ),
+                _convergence_card(fit),
             ),
         ),
         fit_views.hidden_states(Estimate.RT, Estimate.STATES, Estimate.QUANTITY, "I"),
@@ -282,6 +287,16 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
         if run
         else fit_views.assumptions_card(fit),
         html.Div(id=Estimate.TESTING),
+    )
+
+
+def _convergence_card(fit: Fit) -> Node:
+    if not fit.history:
+        return None
+    return card(
+        "How the search went",
+        chart(Estimate.HISTORY, "Convergence of the search", 180, convergence_chart(fit.history)),
+        help=f"{_SCORE_HELP} It should level off.",
     )
 
 

@@ -126,6 +126,7 @@ class Estimate:
     STATUS = "estimate-status"
     CONVERGENCE = "estimate-convergence"
     SCHOOL = "estimate-school"
+    HISTORY = "estimate-history"
     RESULTS = "estimate-results"
     REGION = "estimate-region"
     QUANTITY = "estimate-quantity"

@@ -12,29 +12,37 @@ _SECTIONS = {
 In each region people are susceptible (S), exposed (E), infectious (I), recovered (R) or dead (D).
 Each day a susceptible person in region *i* is infected with probability
 
-$$\lambda_S \sum_j c_{ij}\, I_j / N_j,$$
+$$
+\lambda_S \sum_j c_{ij}\, I_j / N_j,
+$$
 
 where the coupling *c* is 1 within a region and falls with distance, as commuting does. The exposed
-become infectious at rate λ_E, and then recover (λ_R) or die (λ_D). So
+become infectious at rate $\lambda_E$, and then recover ($\lambda_R$) or die ($\lambda_D$). So
 
-$$R_t = \lambda_S\, \frac{S}{N}\, \frac{\sum_j c_{ij}}{\lambda_R + \lambda_D}.$$
+$$
+R_t = \lambda_S\, \frac{S}{N}\, \frac{\sum_j c_{ij}}{\lambda_R + \lambda_D}.
+$$
 """,
     "The published model": r"""
 This is the model of Tan, Cator, Ndeffo-Mbah and Braga-Neto (2021). Rates are constant, and reports
 come from imperfect tests, with false positive rate α and sensitivity β:
 
-$$\text{cases} = \beta\,[\varepsilon_2 (1-\varepsilon_4) I + \varepsilon_1 (\varepsilon_4 I + E)]
-+ \alpha\,[\varepsilon_1 (1-\varepsilon_3) + \varepsilon_2 \varepsilon_3]\,(S + R).$$
+$$
+\text{cases} = \beta\,[\varepsilon_2 (1-\varepsilon_4) I + \varepsilon_1 (\varepsilon_4 I + E)] +
+\alpha\,[\varepsilon_1 (1-\varepsilon_3) + \varepsilon_2 \varepsilon_3]\,(S + R).
+$$
 
 Cumulative deaths are reported as βD. It is exact on data simulated from it. On real reports its
 bands are far too narrow, because real rates change and real reports are noisier than coin tosses.
 """,
     "The extended model": r"""
-Transmission and fatality drift from week to week in each region. R_t is pulled toward 1, and falls
-as people react to a rise in infections:
+Transmission and fatality drift from week to week in each region. $R_t$ is pulled toward 1, and
+falls as people react to a rise in infections:
 
-$$\log R_{t+1} = (1-\kappa)\,\big[\log R_t + \Delta \log S + k\, \Delta S / N\big]
-+ \sigma_R\, \eta_t.$$
+$$
+\log R_{t+1} = (1-\kappa)\,\big[\log R_t + \Delta \log S + k\, \Delta S / N\big] +
+\sigma_R\, e_t.
+$$
 
 A share of infections is reported, deaths are reported after a delay, and immunity wanes. Errors are
 Student-t on the log of a count, so a dump or a holiday is given less weight,

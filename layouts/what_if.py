@@ -208,9 +208,7 @@ def _effort_card() -> Node:
         stack(
             fields,
             _outdated(WhatIf.EFFORT),
-            html.Div(
-                hint("Set the beds available on the left, then press Find."), id=WhatIf.EFFORT
-            ),
+            html.Div(hint("Set the beds available, then press Find."), id=WhatIf.EFFORT),
         ),
         help="The least cut in transmission that keeps hospitals under capacity.",
         tools=[button("Find", WhatIf.FIND_EFFORT, primary=True)],
@@ -225,7 +223,7 @@ def _sensitivity_card() -> Node:
             WhatIf.SENSITIVITY,
             "Sensitivity to each assumption",
             400,
-            empty("Press Vary to see which assumption moves the result most"),
+            empty("Press Vary to rank the assumptions"),
         ),
         help="Each assumption is varied alone.",
         tools=[

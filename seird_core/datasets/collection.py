@@ -91,11 +91,13 @@ def drop_placeless(collection: Collection, keys: pd.Index, findings: list[Findin
         sizes = frame[keys].ffill().iloc[-1] if is_cumulative else frame[keys].sum()
         peaks = frame[keys].max() if is_cumulative else sizes
         for key in keys[(sizes.abs() > 0) | (peaks > 0)]:
-            peak = f" (at most {peaks[key]:,.0f})" if peaks[key] > sizes[key] else ""
-            message = (
-                f"{sizes[key]:,.0f} {measure}{peak} under {collection.describe(key)!r} belong to "
-                "no region, and were left out."
-            )
+            under = f"{measure} under {collection.describe(key)!r}"
+            message = f"{sizes[key]:,.0f} {under} belong to no region, and were left out."
+            if peaks[key] > sizes[key]:
+                message = (
+                    f"Up to {peaks[key]:,.0f} {under}, and {sizes[key]:,.0f} at the end, belong "
+                    "to no region, and were left out."
+                )
             findings.append(Finding("unassigned", message, target=measure, size=float(sizes[key])))
     return collection.only(collection.areas.index.difference(keys))
 

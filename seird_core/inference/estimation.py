@@ -64,7 +64,7 @@ class Peak:
 
 
 def make_objective(data: Dataset, space: SearchSpace) -> fish_school.Objective:
-    """The log-likelihood plus the model's weak priors, over the unit cube."""
+    """The log-likelihood plus the model's priors, over the unit cube."""
     bound = BoundFilter(PASSES[space.model.name].method, data)
 
     def objective(positions: Floats) -> Floats:

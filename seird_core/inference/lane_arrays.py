@@ -93,7 +93,8 @@ def _type_write(context: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array, index = signature.args[:2]
     if isinstance(index, types.BaseTuple):
-        indices = list(zip(cgutils.unpack_tuple(builder, args[1]), index.types, strict=True))
+        values = cgutils.unpack_tuple(builder, args[1])
+        indices = list(zip(values, signature.args[1].types, strict=True))
     else:
         indices = [(args[1], index)]
     offset = ir.IntType(64)(0)

@@ -18,8 +18,20 @@ Trace: TypeAlias = dict[str, Any]
 ACCENT, NEUTRAL, WARNING = "#1290a6", "#7b8794", "#d9661f"
 SERIES_COLOURS = (ACCENT, WARNING, "#a266c9", "#3f9c5a", "#c2980a")
 FONT = "Inter, system-ui, sans-serif"
-_DATE_TICKS = [{"dtickrange": [None, 27 * 86_400_000], "value": "%-d %b"}]  # months carry the year
+_MONTH_MS = 27 * 86_400_000
+_DATE_TICKS = [  # Plotly writes the second line only where it changes
+    {"dtickrange": [None, _MONTH_MS], "value": "%-d %b\n%Y"},
+    {"dtickrange": [_MONTH_MS, "M11"], "value": "%b\n%Y"},
+]
 _GRID = "rgba(123,135,148,0.18)"
+_LEGEND = {
+    "orientation": "h",
+    "x": -0.01,  # outside the plot it may use the margins, and fits one line on a phone
+    "y": 1,
+    "yanchor": "bottom",
+    "traceorder": "normal",
+    "font": {"size": 11},
+}
 
 
 def escape(text: str) -> str:
@@ -142,9 +154,12 @@ def chart(
         "margin": {"l": 56, "r": 12, "t": 30, "b": 26},
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1, "bgcolor": "#ffffff"},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "legend": _LEGEND.copy(),
         "xaxis": axis(
-            showgrid=False, showline=True, hoverformat="%-d %b %Y", tickformatstops=_DATE_TICKS
+            showgrid=False,
+            showline=True,
+            hoverformat="%-d %b %Y",
+            tickformatstops=_DATE_TICKS,
         ),
         "yaxis": axis(y_title, rangemode="tozero", hoverformat=",.4~r") | (y or {}),
     }

@@ -79,14 +79,14 @@ def reports_chart(fit: Fit, region: str, target: str) -> Figure:
         .groupby(marks["date"])
         .sum()
     )
+    # The total is ringed where the regions set aside hold a fifth of the people.
     dates = affected.index[(affected >= 0.2 * data.population.sum()) | (region != TOTAL)]
     if len(dates):
-        name = "Down-weighted in part" if region == TOTAL else "Down-weighted"
         traces.append(
             draw.points(
                 dates,
                 observed[dates],
-                name,
+                "Down-weighted",
                 WARNING,
                 symbol="circle-open",
                 size=12,
@@ -160,9 +160,7 @@ def convergence_chart(history: Sequence[float | None]) -> Figure:
         return draw.empty("Nothing has been searched for")
     trace = draw.line(np.arange(1, len(scores) + 1), scores, "Best score")
     y = {"rangemode": "normal", "hoverformat": ",.2f"}
-    return draw.chart(
-        [trace], "Best log-likelihood, with priors", y, xaxis=draw.axis("Iteration", showgrid=False)
-    )
+    return draw.chart([trace], "Best score", y, xaxis=draw.axis("Iteration", showgrid=False))
 
 
 def school_chart(

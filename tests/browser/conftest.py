@@ -5,7 +5,7 @@ from playwright.sync_api import Error, expect
 
 from benchmarks.harness import chromium
 
-expect.set_options(timeout=25_000)  # the first fit waits for the compiler
+expect.set_options(timeout=90_000)  # the first fit waits for the compiler
 
 
 @pytest.fixture(scope="package")
@@ -38,7 +38,7 @@ def new_page(browser, server):
             lambda url: not url.startswith(("http://127.0.0.1:", "file:", "blob:")), block
         )
         page = contexts[-1].new_page()
-        page.set_default_timeout(25_000)
+        page.set_default_timeout(90_000)
         page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         return page

@@ -25,7 +25,7 @@ class Scenario(Strict):
 
 class Hospital(Strict):
     admission_share: float = Field(
-        default=0.075,
+        default=0.085,
         ge=0,
         le=1,
         title="Share admitted",
