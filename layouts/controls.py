@@ -13,6 +13,9 @@ from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.models.parameters import Parameter
 
 _POSITIONS = 200
+# A box that redraws the page waits for a pause in the typing. One that a button reads must not,
+# or a quick press would use its old value.
+_TYPING_MS = 350
 _FIELD: dict[str, Any] = {
     "size": "xs",
     "inputWrapperOrder": ["label", "input", "error", "description"],
@@ -66,28 +69,38 @@ def several(
     )
 
 
-def number_box(id: Any, label: str, value: float | None, help: str = "", **props: Any) -> Node:
+def number_box(
+    id: Any, label: str, value: float | None, help: str = "", live: bool = True, **props: Any
+) -> Node:
     return dmc.NumberInput(
         id=id,
         label=label,
         description=help,
         value="" if value is None else value,
         hideControls=True,
-        debounce=350,
+        debounce=live and _TYPING_MS,
         **_FIELD,
         **props,
     )
 
 
-def text_box(id: Any, label: str, value: str, help: str = "", **props: Any) -> Node:
+def text_box(
+    id: Any, label: str, value: str, help: str = "", live: bool = True, **props: Any
+) -> Node:
     return dmc.TextInput(
-        id=id, label=label, description=help, value=value, debounce=350, **_FIELD, **props
+        id=id,
+        label=label,
+        description=help,
+        value=value,
+        debounce=live and _TYPING_MS,
+        **_FIELD,
+        **props,
     )
 
 
-def date_box(id: Any, label: str, value: object, help: str = "") -> Node:
+def date_box(id: Any, label: str, value: object, help: str = "", live: bool = True) -> Node:
     """The browser's own, which suits every keyboard, phone and locale."""
-    return text_box(id, label, str(value or ""), help, inputProps={"type": "date"})
+    return text_box(id, label, str(value or ""), help, live, inputProps={"type": "date"})
 
 
 def button(label: str, id: Any, primary: bool = False, **props: Any) -> Node:
@@ -103,6 +116,7 @@ def amount(
     bounds: tuple[float, float],
     log: bool = False,
     *more: Node,
+    live: bool = True,
 ) -> Node:
     """A slider for feel and a box for an exact value. Callbacks read the box."""
     low, high = bounds
@@ -112,7 +126,7 @@ def amount(
         id=ids.part(group, name, "number"),
         value=value,
         hideControls=True,
-        debounce=350,
+        debounce=live and _TYPING_MS,
         size="xs",
         w=78,
         flex="none",
@@ -145,7 +159,9 @@ def amount(
     )
 
 
-def parameter_amount(group: str, parameter: Parameter, value: float, *more: Node) -> Node:
+def parameter_amount(
+    group: str, parameter: Parameter, value: float, *more: Node, live: bool = True
+) -> Node:
     return amount(
         group,
         parameter.name,
@@ -155,4 +171,5 @@ def parameter_amount(group: str, parameter: Parameter, value: float, *more: Node
         parameter.bounds,
         parameter.log_scale,
         *more,
+        live=live,
     )

@@ -64,7 +64,7 @@ def page(reference: str, upload_mb: int) -> Node:
             *_reading_controls(),
             html.Div(
                 [
-                    text_box(Data.NAME, "Name", "", placeholder="As the first file"),
+                    text_box(Data.NAME, "Name", "", live=False, placeholder="As the first file"),
                     button("Save and estimate", Data.SAVE, primary=True),
                 ],
                 className="stack actions",

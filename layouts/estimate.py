@@ -101,8 +101,8 @@ def _data_controls(form: Form, query: Query) -> list[Node]:
             "Extended suits real reports best.",
         ),
         row(
-            date_box(Estimate.START, "From", query.text("start", first)),
-            date_box(Estimate.END, "To", query.text("end", last)),
+            date_box(Estimate.START, "From", query.text("start", first), live=False),
+            date_box(Estimate.END, "To", query.text("end", last), live=False),
             kind="fields",
         ),
         several(
@@ -141,15 +141,22 @@ def _model_controls(settings: FitSettings) -> list[Node]:
         folded("Assumptions", *(_parameter(p, settings) for p in parameters if not p.fitted)),
         folded(
             "Search settings",
-            number_box(Estimate.FISH, "Fish", settings.fish, "More fish search more widely."),
+            number_box(
+                Estimate.FISH, "Fish", settings.fish, "More fish search more widely.", live=False
+            ),
             number_box(
                 Estimate.ITERATIONS,
                 "Iterations",
                 settings.iterations,
                 "At most: the search stops on a plateau.",
+                live=False,
             ),
             number_box(
-                Estimate.SEED, "Seed", settings.seed, "The same seed gives the same result."
+                Estimate.SEED,
+                "Seed",
+                settings.seed,
+                "The same seed gives the same result.",
+                live=False,
             ),
         ),
     ]
@@ -191,6 +198,7 @@ def _parameter(parameter: Parameter, settings: FitSettings) -> Node:
         parameter,
         settings.fixed.get(name, float(f"{parameter.default:.4g}")),
         search,
+        live=False,
     )
 
 

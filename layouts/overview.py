@@ -105,7 +105,13 @@ def _regions_grid(rows: int) -> Node:
         ],
         defaultColDef={"flex": 1, "resizable": False},
         getRowId="params.data.id",
-        dashGridOptions={"rowHeight": 32, "headerHeight": 34, "suppressMovableColumns": True},
+        dashGridOptions={
+            "rowHeight": 32,
+            "headerHeight": 34,
+            "suppressMovableColumns": True,
+            "suppressColumnVirtualisation": True,  # so that a screen reader finds every column
+            "suppressContentVisibilityAuto": True,
+        },
         className="grid-table",
         style={"height": 52 + 32 * min(rows, 12)},
     )

@@ -199,8 +199,8 @@ def _outdated(result: str) -> Node:
 
 def _effort_card() -> Node:
     fields = row(
-        date_box(WhatIf.EFFORT_START, "Cut from", None, "Empty: the start."),
-        number_box(WhatIf.PROBABILITY, "Chance", 90, "Of staying under.", suffix="%"),
+        date_box(WhatIf.EFFORT_START, "Cut from", None, "Empty: the start.", live=False),
+        number_box(WhatIf.PROBABILITY, "Chance", 90, "Of staying under.", live=False, suffix="%"),
         kind="fields",
     )
     return card(

@@ -23,7 +23,7 @@ def test_a_stale_answer_never_overwrites_a_newer_one(page):
     traces(page, "whatif-curves")
     held = []
     page.route(
-        "**/_dash-update-component",
+        "**/_dash-update-component*",
         lambda route: (
             held.append(route)
             if "0.777" in route.request.post_data and not held
@@ -35,7 +35,7 @@ def test_a_stale_answer_never_overwrites_a_newer_one(page):
     wait_until(lambda: page.wait_for_timeout(1) or held, 30)
     box.fill("0.222")
     expect(page.locator("#whatif-assumptions")).to_contain_text("0.222")
-    with page.expect_response("**/_dash-update-component"):
+    with page.expect_response("**/_dash-update-component*"):
         held[0].continue_()
     page.wait_for_timeout(500)
     assert "0.222" in page.locator("#whatif-assumptions").inner_text()
