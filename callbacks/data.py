@@ -21,9 +21,9 @@ from seird_core.datasets.bundled import load_bundled
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.files import File, open_source
 from seird_core.datasets.loading import load
+from seird_core.datasets.options import ReadOptions
 from seird_core.datasets.plain_table import to_csv, to_table
-from seird_core.datasets.roles import find_layout
-from seird_core.datasets.sheets import read_sheets
+from seird_core.datasets.reading import find_layouts
 from seird_core.datasets.storage import dataset_to_bytes
 from seird_core.errors import InputError
 from seird_core.hosting.access import current_visitor
@@ -33,7 +33,8 @@ from seird_core.runs.workspace import FIRST_FIT, workspace
 
 Files = list[dict[str, str]]  # each an upload's id, name and slot
 _MOST_FILES = 12
-_FLAGS = ("step", "level", "date_order", "encoding", "state", "year", "exclude")
+_FLAGS = ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing")
+_SWITCHES = ("gaps_are_zero", "add_rows")
 _DROPS = ids.part(Data.UPLOAD, ALL, "drop")
 _FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
 
@@ -73,13 +74,17 @@ def change_files(
 
 
 def _add(files: Files, slot: str, name: str, contents: str) -> Files:
-    """A file replaces one of the same name. Only the counts take several."""
+    """A file replaces one of the same name. Only the counts take several.
+
+    New counts after a save begin a new data set.
+    """
+    content = base64.b64decode(contents.partition(",")[2])
+    open_source(File(name, content))  # an empty or oversized file is refused, not listed
+    files = [file for file in files if slot != "counts" or "saved" not in file]
     kept = [f for f in files if f["slot"] != slot or (slot == "counts" and f["name"] != name)]
     if len(kept) >= _MOST_FILES:
         raise InputError(f"{_MOST_FILES} files is the most. Remove one first.")
-    id = workspace().store.save(
-        current_visitor(), "upload", name, base64.b64decode(contents.partition(",")[2])
-    )
+    id = workspace().store.save(current_visitor(), "upload", name, content)
     return [*kept, {"id": id, "name": name, "slot": slot}]
 
 
@@ -104,11 +109,8 @@ def _opened(files: Files, slot: str) -> list[File]:
 )
 def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
     try:
-        sheets = [
-            read_sheets(open_source(file), encoding or None, [])[0]
-            for file in _opened(files or [], "counts")
-        ]
-        layouts = [find_layout(sheet, {}) for sheet in sheets]
+        reading, counts = ReadOptions(encoding=encoding or None), _opened(files or [], "counts")
+        layouts = [find_layouts(open_source(file), reading, [])[0] for file in counts]
     except InputError:
         layouts = []  # `read_files` shows the reason
     return layout.file_list(files or []), layout.column_choices(layouts) if layouts else None
@@ -124,10 +126,11 @@ def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
     Input(Data.FILES, "data"),
     Input(Data.REFERENCE, "data"),
     *(Input(getattr(Data, flag.upper()), "value") for flag in _FLAGS),
+    *(Input(getattr(Data, flag.upper()), "checked") for flag in _SWITCHES),
 )
 def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tuple[Any, ...]:
     chosen = {role: name for role, name in common.by_name(ctx.inputs_list[0]).items() if name}
-    given = {flag: value for flag, value in zip(_FLAGS, flags, strict=True) if value}
+    given = {flag: value for flag, value in zip((*_FLAGS, *_SWITCHES), flags, strict=True) if value}
     given["columns"] = {
         role: "" if name == layout.NO_COLUMN else name for role, name in chosen.items()
     }
@@ -148,7 +151,11 @@ def _dataset(recipe: str) -> Dataset:
     parts = json.loads(recipe)
     files, flags = (
         parts["files"],
-        {name: parts["flags"][name] for name in (*_FLAGS, "columns") if name in parts["flags"]},
+        {
+            name: parts["flags"][name]
+            for name in (*_FLAGS, *_SWITCHES, "columns")
+            if name in parts["flags"]
+        },
     )
     if parts["saved"]:
         return selection.exclude(workspace().dataset(parts["saved"]), flags.get("exclude", []))
@@ -162,7 +169,8 @@ def _for_the_page(error: InputError) -> str:
     """The reader's advice names flags, so say where their controls are."""
     where = {"columns": "under Columns, below", "population": "under Populations"}
     where |= dict.fromkeys(
-        ("date_order", "encoding", "state", "year"), "under “How to read the files”"
+        ("date_order", "encoding", "state", "year", "missing", "add_rows"),
+        "under “How to read the files”",
     )
     return (
         f"{error} On this page, that is {where[error.field]}."
@@ -186,12 +194,17 @@ def show_series(region: str, recipe: str) -> list[Figure]:
 
 
 @callback(
-    Input(Data.SAVE, "n_clicks"), State(Data.NAME, "value"), _RECIPE, prevent_initial_call=True
+    Input(Data.SAVE, "n_clicks"),
+    State(Data.NAME, "value"),
+    _RECIPE,
+    _FILES,
+    prevent_initial_call=True,
 )
-def save(_: int, name: str, recipe: str) -> None:
+def save(_: int, name: str, recipe: str, files: Files | None) -> None:
     data = _dataset(recipe)
     data = replace(data, name=name.strip()[:120] or data.name)
     id = workspace().store.save(current_visitor(), "dataset", data.name, dataset_to_bytes(data))
+    set_props(Data.FILES, {"data": [file | {"saved": id} for file in files or []]})
     set_props(Shell.GOTO, {"data": address("/estimate", data=id)})
 
 

@@ -12,9 +12,11 @@ from layouts import ids
 from layouts.ids import Estimate
 from seird_core.datasets.bundled import BUNDLED, load_bundled
 from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.names import listing
 from seird_core.datasets.selection import select
 from seird_core.errors import InputError
 from seird_core.inference.settings import FitSettings, parse_settings
+from seird_core.plots.wording import day
 from seird_core.projection.simulation import simulate
 from seird_core.runs.workspace import workspace
 
@@ -65,7 +67,16 @@ def chosen_data(form: dict[str, Any]) -> Dataset:
         )
     elif form["coupling"] == "commuting" and form["data"] in BUNDLED:
         data = load_bundled(form["data"], "commuting")
-    return select(data, form["start"], form["end"], form["regions"] or None, form["step"])
+    part = select(data, form["start"], form["end"], form["regions"] or None, form["step"])
+    return replace(part, name=_name_of(part, data))
+
+
+def _name_of(part: Dataset, whole: Dataset) -> str:
+    """So that fits of different regions or dates can be told apart."""
+    details = [listing(list(part.labels), 2)] if len(part.regions) < len(whole.regions) else []
+    if len(part.dates) < len(select(whole, step=part.step).dates):
+        details.append(f"{day(part.dates[0])} to {day(part.dates[-1])}")
+    return f"{whole.name} ({'; '.join(details)})" if details else whole.name
 
 
 def chosen_settings(form: dict[str, Any], hold_all: bool) -> FitSettings:

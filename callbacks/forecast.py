@@ -27,6 +27,7 @@ _forecast = lru_cache(maxsize=4)(forecast)
 
 common.reopen_on(Forecast.FIT)
 common.remember(
+    Input(Forecast.FIT, "value"),
     *_WHEN,
     _REGION,
     Input(Forecast.TARGET, "value"),

@@ -18,7 +18,11 @@ _FIT, _REGION = State(Overview.FIT, "value"), Input(Overview.REGION, "value")
 _TIME = Input(Overview.MAP.position, "value")
 
 common.reopen_on(Overview.FIT)
-common.remember(_REGION, _TIME, Input(Overview.MEASURE, "value"), Input(Overview.QUANTITY, "value"))
+common.remember(
+    _REGION,
+    _TIME,
+    *(Input(id, "value") for id in (Overview.FIT, Overview.MEASURE, Overview.QUANTITY)),
+)
 common.animate(Overview.MAP, Overview.REGION)
 common.pick_on_click(Overview.MAP, Overview.REGION)
 

@@ -105,13 +105,16 @@ def _draft(query: Query) -> Setting:
 def simulate(*values: Any) -> list[Any]:
     try:
         plan = validated(Plan, form.read_values([*ctx.states_list, *ctx.inputs_list]))
-        results, error = _results(compare(form.setting_of(plan)), *values[-3:]), None
+        setting = form.setting_of(plan)
+        results, error = _results(compare(setting), *values[-3:]), None
+        cautions = " ".join(scenario_tables.cautions(setting))
+        message = notice(cautions, "caution") if cautions else None
         set_props(Shell.DRAFT, {"data": results[-1]})
     except InputError as caught:
         results, error = [no_update] * 8, caught
-    is_own = error and not str(error).startswith("scenarios")
+        message = notice(f"{error} The last valid result is shown.", "error")
+    is_own = error and not str(error).startswith("Scenario")
     beside = [str(error) if error and is_own and error.field == name else None for name in _CHECKED]
-    message = error and notice(f"{error} The last valid result is shown.", "error")
     return [common.errors_beside(ctx.outputs_list[0], error), message, *beside, *results]
 
 

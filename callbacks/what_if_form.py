@@ -9,6 +9,7 @@ from callbacks.common import by_name, finished_fit
 from layouts import ids
 from layouts.ids import WhatIf
 from seird_core.datasets.selection import find_regions
+from seird_core.errors import InputError
 from seird_core.formats import validated
 from seird_core.models import published
 from seird_core.projection.scenarios.plans import Hospital, Outbreak, Plan
@@ -55,11 +56,7 @@ def read_values(groups: list[Any]) -> dict[str, Any]:
         name: _blank_as_none(each.get("value")) for name, each in zip(PLAIN, plain, strict=True)
     }
     numbers = by_name(amounts)
-    shares = {
-        path: value / 100 if isinstance(value, int | float) else value
-        for path, value in numbers.items()
-        if "/" in path
-    }
+    shares = {path: _share(path, value) for path, value in numbers.items() if "/" in path}
     values = {name: form[name] for name in ("weeks", "runs", "seed")}
     values["hospital"] = {name: numbers.get(name, form.get(name)) for name in Hospital.model_fields}
     values["scenarios"] = _nest(by_name(fields) | shares)
@@ -75,6 +72,12 @@ def read_values(groups: list[Any]) -> dict[str, Any]:
         },
     )
     return values | {"outbreak": outbreak}
+
+
+def _share(path: str, percent: Any) -> float:
+    if not isinstance(percent, int | float) or not 0 <= percent <= 100:
+        raise InputError(f"The {path.rpartition('/')[2]} must be between 0% and 100%.", path)
+    return percent / 100
 
 
 def _nest(fields: dict[str, Any]) -> list[dict[str, Any]]:

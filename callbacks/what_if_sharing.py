@@ -30,7 +30,7 @@ from seird_core.hosting.access import current_visitor
 from seird_core.plots import scenario_charts
 from seird_core.plots.figures import Figure
 from seird_core.plots.scenario_report import scenario_report
-from seird_core.plots.wording import day
+from seird_core.plots.scenario_tables import describe_effort
 from seird_core.projection.scenarios import questions
 from seird_core.projection.scenarios.comparison import compare
 from seird_core.projection.scenarios.plans import (
@@ -39,9 +39,11 @@ from seird_core.projection.scenarios.plans import (
     plan_to_json,
     plan_to_link,
 )
+from seird_core.projection.scenarios.setting import Setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
 _LINK = State(WhatIf.LINK, "data")
+_EFFORT = State(WhatIf.EFFORT_START, "value"), State(WhatIf.PROBABILITY, "value")
 
 for _result, _button in (
     (WhatIf.EFFORT, WhatIf.FIND_EFFORT),
@@ -58,31 +60,22 @@ for _result, _button in (
 @callback(
     Output(WhatIf.EFFORT, "children"),
     Input(WhatIf.FIND_EFFORT, "n_clicks"),
-    State(WhatIf.EFFORT_START, "value"),
-    State(WhatIf.PROBABILITY, "value"),
+    *_EFFORT,
     _LINK,
     running=[(Output(WhatIf.FIND_EFFORT, "loading"), True, False)],
     prevent_initial_call=True,
 )
 def find_effort(_: int, start: str, percent: float | str, packed: str) -> Node:
     try:
-        setting = form.setting_of(plan_from_link(packed))
-        first = parse_day(start, "The start") if start else setting.start
-        effort = questions.least_cut(setting, first, float(percent or 0) / 100)
+        return notice(_effort(form.setting_of(plan_from_link(packed)), start, percent))
     except InputError as error:
         return notice(str(error), "error")
-    beds = f"{setting.plan.hospital.capacity:,.0f} beds in {effort.chance:.0%} of runs"
-    if effort.reduction is None:
-        return notice(
-            f"Too late: even a full stop from {day(first)} stays within {beds}. Start earlier.",
-            "caution",
-        )
-    action = (
-        f"A cut of {effort.reduction:.0%} from {day(first)}"
-        if effort.reduction
-        else "No cut is needed: the baseline"
-    )
-    return notice(f"{action} stays within {beds}.")
+
+
+def _effort(setting: Setting, start: str, percent: float | str) -> str:
+    first = parse_day(start, "The start") if start else setting.start
+    effort = questions.least_cut(setting, first, float(percent or 0) / 100)
+    return describe_effort(setting, first, effort)
 
 
 @callback(
@@ -104,17 +97,21 @@ def find_sensitivity(_: int, subject: str, outcome: str, packed: str) -> Figure:
 @callback(
     Output(WhatIf.DOWNLOAD, "data"),
     *(Input(id, "n_clicks") for id in (WhatIf.FILE, WhatIf.CSV, WhatIf.REPORT)),
+    *_EFFORT,
     _LINK,
     prevent_initial_call=True,
 )
 def download(*values: Any) -> Any:
-    plan = plan_from_link(values[-1])
+    start, percent, packed = values[-3:]
+    plan, effort = plan_from_link(packed), ""
     if ctx.triggered_id == WhatIf.FILE:
         return dcc.send_string(plan_to_json(plan), "scenario.json")
     comparison = compare(form.setting_of(plan))
     if ctx.triggered_id == WhatIf.CSV:
         return dcc.send_string(to_csv(comparison.curves(), digits=8), "scenarios.csv")
-    return dcc.send_string(scenario_report(comparison), "scenario-report.html")
+    with suppress(InputError):  # it needs the beds available
+        effort = _effort(comparison.setting, start, percent)
+    return dcc.send_string(scenario_report(comparison, effort), "scenario-report.html")
 
 
 @callback(

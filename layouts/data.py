@@ -23,7 +23,7 @@ from layouts.components import (
     tool,
     with_sidebar,
 )
-from layouts.controls import button, number_box, region_choices, select, several, text_box
+from layouts.controls import button, number_box, region_choices, select, several, switch, text_box
 from layouts.ids import Data
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.options import ROLES
@@ -60,7 +60,6 @@ def page(reference: str, upload_mb: int) -> Node:
         [
             *(_drop(slot) for slot in list(SLOTS)[:3]),
             folded("Grouping and mobility", *(_drop(slot) for slot in list(SLOTS)[3:])),
-            html.Div(id=Data.FILE_LIST),
             *_reading_controls(),
             html.Div(
                 [
@@ -75,6 +74,7 @@ def page(reference: str, upload_mb: int) -> Node:
             f"Any place, as you hold it. Up to {upload_mb} MB at a time; gzip larger files.",
             tool("download", "Template", Data.TEMPLATE),
         ),
+        html.Div(id=Data.FILE_LIST, className="row"),
         html.Div(id=Data.MESSAGE),
         html.Div(id=Data.READING),
         html.Div(id=Data.PREVIEW),
@@ -132,6 +132,9 @@ def _reading_controls() -> list[Node]:
             select(Data.ENCODING, "Encoding", _ENCODINGS, "", "If accented names look wrong."),
             text_box(Data.STATE, "State", "", "Of a whole-US file, or all.", placeholder="Texas"),
             number_box(Data.YEAR, "Year", None, "Of the first date, if dates have none."),
+            text_box(Data.MISSING, "Unknown count", "", "Text that marks one, such as <5."),
+            switch(Data.GAPS_ARE_ZERO, "Gaps are zero", "If days without cases have no row."),
+            switch(Data.ADD_ROWS, "Add up rows", "Of one region and date, such as age groups."),
         ),
     ]
 
@@ -214,7 +217,7 @@ def preview(data: Dataset, is_example: bool) -> Node:
         Headline(
             "Deaths",
             totals[1],
-            "Tests are counted too" if data.tests is not None else "No tests are counted",
+            "In all" if data.has("deaths") else "Not reported",
         ),
     ]
     findings = pd.DataFrame(

@@ -82,7 +82,13 @@ def page(
             ),
             *_controls(plan, place, start),
         ],
-        page_head("What if", "A synthetic outbreak" if plan.outbreak else place.name, *sharing),
+        page_head(
+            "What if",
+            "A synthetic outbreak, simulated from the rates that you set. These are not reports."
+            if plan.outbreak
+            else place.name,
+            *sharing,
+        ),
         html.Div(notice(problem, "error") if problem else None, id=WhatIf.KEPT),
         html.Div(id=WhatIf.MESSAGE),
         columns(
@@ -90,7 +96,7 @@ def page(
                 html.Span("Map", id=WhatIf.LEGEND),
                 animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 386),
                 help="Click to " + ("move the outbreak." if plan.outbreak else "see a region."),
-                tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=150)],
+                tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=170)],
             ),
             card(
                 "Course of the epidemic",

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +12,13 @@ from pydantic import BaseModel, ValidationError
 from seird_core.errors import InputError
 
 Settings = TypeVar("Settings", bound=BaseModel)
+_REWORDINGS = {
+    "Input should": "must",
+    "String should": "must",
+    "less than or equal to": "at most",
+    "greater than or equal to": "at least",
+    "Extra inputs are not permitted": "is not a known field",
+}
 
 
 def validated(kind: type[Settings], values: Any) -> Settings:
@@ -22,11 +30,22 @@ def validated(kind: type[Settings], values: Any) -> Settings:
     cause = problem.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         raise cause
-    place = [str(part) for part in problem["loc"]]
-    given = problem["input"]
+    place, given = problem["loc"], problem["input"]
+    field = next((part for part in reversed(place) if isinstance(part, str)), None)
+    items = [  # ("scenarios", 0) is "scenario 1"
+        f"{str(name).removesuffix('s')} {index + 1}"
+        for name, index in pairwise(place)
+        if isinstance(index, int)
+    ]
+    where = f"{', '.join(items).capitalize()}: " if items else ""
+    if given in (None, ""):
+        raise InputError(f"{where}{field or 'it'} is empty, and needs a value.", field)
+    complaint = problem["msg"]
+    for theirs, ours in _REWORDINGS.items():
+        complaint = complaint.replace(theirs, ours)
+    complaint = f" {complaint}" if complaint[0].islower() else f": {complaint}"
     quoted = "" if isinstance(given, dict | list) else f" (it is {str(given)[:60]!r})"
-    field = next((part for part in reversed(place) if not part.isdecimal()), None)
-    raise InputError(f"{'.'.join(place) or 'settings'}: {problem['msg']}{quoted}.", field)
+    raise InputError(f"{where}{field or 'settings'}{complaint}{quoted}.", field)
 
 
 @contextmanager

@@ -46,6 +46,15 @@ def load_data(
     encoding: Annotated[str | None, _flag("Of text files, as cp1250.")] = None,
     date_order: Annotated[str | None, _flag("dmy or mdy, where dates are ambiguous.")] = None,
     year: Annotated[int | None, _flag("The first date's year, where dates have none.")] = None,
+    missing: Annotated[
+        list[str] | None, _flag("Text that marks an unknown count, as '<5'.")
+    ] = None,
+    gaps_are_zero: Annotated[
+        bool, _flag("Read a date with no count as zero.", "--gaps-are-zero")
+    ] = False,
+    add_rows: Annotated[
+        bool, _flag("Add up the rows of one region and date, such as age groups.", "--add-rows")
+    ] = False,
 ) -> Any:
     """Load, and put the data-quality report on standard error."""
     flags = dict(locals())
@@ -54,7 +63,8 @@ def load_data(
     from seird_core.datasets.quality import summarise
 
     del flags["data"], flags["column"]
-    dataset = load(data, columns=pairs(column, "--column"), **flags | {"exclude": exclude or ()})
+    flags |= {"exclude": exclude or (), "missing": missing or ()}
+    dataset = load(data, columns=pairs(column, "--column"), **flags)
     notify(*summarise(dataset.findings))
     return dataset
 

@@ -62,7 +62,11 @@ def rows_in_state(
 
 
 def read_areas(
-    layout: Layout, rows: Rows, count_columns: list[int], findings: list[Finding]
+    layout: Layout,
+    rows: Rows,
+    count_columns: list[int],
+    findings: list[Finding],
+    add_rows: bool = False,
 ) -> tuple[pd.DataFrame, Rows, Floats]:
     """The areas, each row's area, and the rows' counts."""
     sheet, roles = layout.sheet, layout.roles
@@ -89,7 +93,10 @@ def read_areas(
     columns = [*count_columns, *([roles["population"]] if has_population else [])]
     values = read_numbers(sheet, layout.header, rows, columns, findings)
     if has_population:
-        areas["population"] = _populations(layout, areas, values[:, -1], area_of_row, findings)
+        given = values[:, -1]
+        if add_rows:
+            given = _summed_parts(given, area_of_row, findings)
+        areas["population"] = _populations(layout, areas, given, area_of_row, findings)
     for role in {"latitude", "longitude"} & roles.keys():
         texts = pd.Series(sheet.texts[sheet.codes[areas["row"], roles[role]]], areas.index)
         areas[role] = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
@@ -137,6 +144,14 @@ def _merge_spellings(layout: Layout, spellings: pd.DataFrame) -> tuple[pd.DataFr
 
 def _padded_fips(code: str) -> str:
     return code.zfill(5 if len(code) > 2 else 2) if code.isdecimal() else code
+
+
+def _summed_parts(populations: Floats, area_of_row: Rows, findings: list[Finding]) -> Floats:
+    parts = pd.DataFrame({"area": area_of_row, "people": populations}).drop_duplicates()
+    if parts.dropna()["area"].duplicated().any():
+        message = "A region's different populations were taken for its parts', and added up."
+        findings.append(Finding("reading", message))
+    return parts.groupby("area")["people"].sum(min_count=1).to_numpy()[area_of_row]
 
 
 def _populations(

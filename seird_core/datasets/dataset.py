@@ -69,6 +69,10 @@ class Dataset:
         """Σ_j c_ij for each region."""
         return self.coupling.sum(axis=1)
 
+    def has(self, target: str) -> bool:
+        """Whether any "cases", or any "deaths", are reported."""
+        return not np.isnan(getattr(self, target)).all()
+
     def label(self, region: str) -> str:
         return "All regions" if region == TOTAL else self.labels[self.regions.index(region)]
 

@@ -32,6 +32,9 @@ def load(
     encoding: str | None = None,
     date_order: str | None = None,
     year: int | None = None,
+    missing: Iterable[str] | str = (),
+    gaps_are_zero: bool = False,
+    add_rows: bool = False,
 ) -> Dataset:
     """Read "texas-fall-2020", "texas", or files of counts. The keywords are the command's flags.
 
@@ -51,6 +54,9 @@ def load(
         boundaries,
         groups,
         mobility,
+        (missing,) if isinstance(missing, str) else tuple(missing),
+        gaps_are_zero,
+        add_rows,
     )
     if not files:
         raise InputError(f"Give a file of counts, or one of {', '.join(BUNDLED)}.")

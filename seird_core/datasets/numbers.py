@@ -50,8 +50,8 @@ def read_numbers(
     if unreadable.any():
         row, column = np.unravel_index(unreadable[codes].argmax(), codes.shape)
         text = shorten(sheet.texts[codes[row, column]])
-        problem = f"{text!r} is not a number. Correct it, or leave the cell empty if it is unknown."
-        raise sheet.error(int(rows[row]), header[columns[int(column)]], problem)
+        problem = f"{text!r} is not a number. Correct it, or name it with --missing if unknown."
+        raise sheet.error(int(rows[row]), header[columns[int(column)]], problem, "missing")
     return values[codes]
 
 

@@ -24,6 +24,9 @@ class ReadOptions:
     boundaries: Source | None = None
     groups: Source | None = None
     mobility: Source | None = None
+    missing: tuple[str, ...] = ()  # texts that stand for an unknown count, such as "<5"
+    gaps_are_zero: bool = False
+    add_rows: bool = False  # rows of one area and date are its parts, such as age groups
 
     def __post_init__(self) -> None:
         for role in self.columns:

@@ -80,7 +80,8 @@ def _as_texas_counties(
 ) -> Collection:
     collection = drop_placeless(collection, fips.index[fips.isna()], findings)
     fips = fips[collection.areas.index]
-    series = {role: _by_fips(frame, fips, role) for role, frame in collection.series.items()}
+    file = collection.areas["file"].iloc[0]
+    series = {role: _by_fips(frame, fips, role, file) for role, frame in collection.series.items()}
     given = collection.areas.groupby(fips).first()
     if "New York Times" in kinds and len(given) >= _MANY_COUNTIES:  # the rest have no case yet
         given = given.reindex(texas.counties().index)
@@ -94,13 +95,14 @@ def _as_texas_counties(
     return replace(collection, areas=areas, series=series)
 
 
-def _by_fips(frame: pd.DataFrame, fips: pd.Series, role: str) -> pd.DataFrame:
+def _by_fips(frame: pd.DataFrame, fips: pd.Series, role: str, file: str) -> pd.DataFrame:
     spellings = frame.T.groupby(fips)
     clashes = (spellings.max() > spellings.min()).stack()
     if clashes.any():
         code, day = clashes.idxmax()
         raise InputError(
-            f"Duplicate rows for county {code} on {day:%Y-%m-%d} disagree about {role}."
+            f"{file}: duplicate rows for county {code} on {day:%Y-%m-%d} disagree about {role}. "
+            "Is its name or code written in two ways?"
         )
     return spellings.first().T
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from seird_core.arrays import Bools, Floats
 from seird_core.datasets.dataset import Dataset, Finding
+from seird_core.datasets.names import listing
 
 MOST_LISTED = 200  # of each kind and target; the rest are counted in one line
 _MESSAGES = {
@@ -21,12 +22,13 @@ _DUMP_RATIO = 1.8  # to the larger of the two neighbouring steps
 def assess(data: Dataset) -> Iterator[Finding]:
     for target in ("cases", "deaths"):
         counts = getattr(data, target)
-        if np.isnan(counts).all():
+        if not data.has(target):
             yield Finding("gap", f"The data have no {target}.", target=target)
             continue
         yield from _gaps(data, target, np.isnan(counts))
         yield from _listed(data, "negative", target, np.where(counts < 0, counts, 0))
         yield from _listed(data, "dump", target, _excess(counts))
+    yield from _small_populations(data)
 
 
 def summarise(findings: Iterable[Finding], most: int = 5) -> Iterator[str]:
@@ -42,6 +44,15 @@ def summarise(findings: Iterable[Finding], most: int = 5) -> Iterator[str]:
             yield f"{kind}: {finding.message}"
         if len(found) > most:
             yield f"{kind}: and {len(found) - most} smaller ones."
+
+
+def _small_populations(data: Dataset) -> Iterator[Finding]:
+    too_many = np.flatnonzero(np.nansum(data.cases, axis=0) > data.population)
+    if len(too_many):
+        where = listing([data.labels[index] for index in too_many])
+        message = f"There are more cases than people in {where}."
+        advice = "Is the population in thousands, or are the counts cumulative?"
+        yield Finding("population", f"{message} {advice}", size=len(too_many))
 
 
 def _excess(counts: Floats) -> Floats:

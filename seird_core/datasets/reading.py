@@ -8,9 +8,10 @@ from pathlib import PurePath
 import numpy as np
 
 from seird_core.datasets.assembly import assemble
-from seird_core.datasets.collection import Collection, collect, drop_totals
+from seird_core.datasets.collection import Collection, collect, drop_totals, fill_gaps
 from seird_core.datasets.coupling_choice import choose_coupling
 from seird_core.datasets.dataset import Dataset, Finding
+from seird_core.datasets.date_labels import with_dates
 from seird_core.datasets.files import File, Source, open_source
 from seird_core.datasets.names import match_key
 from seird_core.datasets.options import AREA_ROLES, ReadOptions
@@ -30,7 +31,7 @@ def read(
     findings: list[Finding] = []
     layouts = []
     for file in map(open_source, sources):
-        found = _find_layouts(file, options, findings)
+        found = find_layouts(file, options, findings)
         if len(sources) > 1 and options.population is None and _is_population_table(found[0]):
             options = replace(options, population=file)
         else:
@@ -39,6 +40,8 @@ def read(
     tables = [read_table(layout, options, findings) for layout in layouts]
     collection = drop_totals(collect(tables, findings), findings)
     _count_corrections(collection, findings)
+    if options.gaps_are_zero:
+        collection = fill_gaps(collection, findings)
     place = settle_place(collection, tables, options, findings)
     matrix, coupling_name = choose_coupling(place, coupling, options, findings)
     date_headers = [
@@ -61,20 +64,22 @@ def _is_population_table(layout: Layout) -> bool:
     return "population" in layout.roles and "date" not in layout.roles and not layout.date_columns
 
 
-def _find_layouts(file: File, options: ReadOptions, findings: list[Finding]) -> list[Layout]:
+def find_layouts(file: File, options: ReadOptions, findings: list[Finding]) -> list[Layout]:
     """A workbook's sheets that hold no dated table, such as notes, are passed over."""
     sheets = read_sheets(file, options.encoding, findings)
     layouts = []
     for sheet in sheets:
         try:
-            layouts.append(find_layout(sheet, options.columns))
+            layout = find_layout(sheet.without(options.missing), options.columns)
+            relabelled = with_dates(layout, findings)
+            layouts.append(find_layout(relabelled, options.columns) if relabelled else layout)
         except InputError:
             if len(sheets) == 1:
                 raise
     dated = [layout for layout in layouts if layout.date_columns or "date" in layout.roles]
     dated = dated or layouts[:1] or [find_layout(sheets[0], options.columns)]
     for sheet in sheets:
-        if not any(layout.sheet is sheet for layout in dated):
+        if not any(layout.sheet.name == sheet.name for layout in dated):
             findings.append(
                 Finding("reading", f"{sheet.name} has no dated table, and was left out.")
             )

@@ -171,16 +171,18 @@ def _sample(sheet: Sheet, header_row: int, column: int) -> list[str]:
     return [text for text in sheet.texts[sheet.codes[header_row + 1 :][:30, column]] if text]
 
 
+def holds_dates(sheet: Sheet, header_row: int, column: int, serial_numbers: bool) -> bool:
+    sample = _sample(sheet, header_row, column)
+    return sum(bool(split_date(text, serial_numbers)) for text in sample) > len(sample) / 2
+
+
 def _guess_from_cells(sheet: Sheet, row: int, roles: dict[str, int], settled: bool) -> None:
     """Find the date column by what it holds, if no header names it or the named one holds none."""
-
-    def holds_dates(column: int, serial_numbers: bool) -> bool:
-        sample = _sample(sheet, row, column)
-        return sum(bool(split_date(text, serial_numbers)) for text in sample) > len(sample) / 2
-
-    if not settled and not ("date" in roles and holds_dates(roles["date"], True)):
+    if not settled and not ("date" in roles and holds_dates(sheet, row, roles["date"], True)):
         free = (i for i in range(min(sheet.codes.shape[1], 100)) if i not in roles.values())
-        if (found := next((i for i in free if holds_dates(i, False)), None)) is not None:
+        if (
+            found := next((i for i in free if holds_dates(sheet, row, i, False)), None)
+        ) is not None:
             roles["date"] = found
 
 

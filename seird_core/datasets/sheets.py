@@ -7,7 +7,7 @@ import warnings
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, islice
 
 import numpy as np
@@ -43,8 +43,16 @@ class Sheet:
     def row(self, index: int) -> list[str]:
         return list(self.texts[self.codes[index]])
 
-    def error(self, row: int, column: str, problem: str) -> InputError:
-        return InputError(f"{self.name}, row {row + 1}, column {shorten(column)!r}: {problem}")
+    def without(self, texts: Sequence[str]) -> "Sheet":
+        """With the cells that hold one of these texts emptied."""
+        if not texts:
+            return self
+        return replace(self, codes=self.codes * ~np.isin(self.texts, texts)[self.codes])
+
+    def error(self, row: int, column: str, problem: str, field: str | None = None) -> InputError:
+        return InputError(
+            f"{self.name}, row {row + 1}, column {shorten(column)!r}: {problem}", field
+        )
 
 
 def shorten(text: str) -> str:

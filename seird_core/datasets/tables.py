@@ -67,13 +67,13 @@ def _read_long(layout: Layout, rows: Rows, options: ReadOptions, findings: list[
     columns = [layout.roles[role] for role in roles]
     rows = rows_in_state(layout, rows, options, findings)
     rows, days = dates_down(layout, rows, columns, options)
-    areas, area_of_row, values = read_areas(layout, rows, columns, findings)
+    areas, area_of_row, values = read_areas(layout, rows, columns, findings, options.add_rows)
     series = {}
     for role, column in zip(roles, values.T, strict=True):
         parts = _by_measure(layout, rows, options) if role == "value" else {role: slice(None)}
         for name, part in parts.items():
             cells = (days[part], area_of_row[part], rows[part], column[part])
-            series[name] = _pivot(layout, areas, name, *cells)
+            series[name] = _pivot(layout, areas, name, options, *cells)
     return Table(layout, areas, series)
 
 
@@ -86,11 +86,11 @@ def _read_dates_across(
     rows = rows_in_state(layout, rows[~_are_notes(layout, rows)], options, findings)
     limits.refuse_above(limits.MOST_COUNTS, len(rows) * len(columns), "counts", sheet.name)
     days = dates_across(layout, options, findings)
-    areas, area_of_row, values = read_areas(layout, rows, columns, findings)
+    areas, area_of_row, values = read_areas(layout, rows, columns, findings, options.add_rows)
     series = {}
     for name, part in _by_measure(layout, rows, options).items():
         cells = np.broadcast_arrays(days, area_of_row[part, None], rows[part, None], values[part])
-        series[name] = _pivot(layout, areas, name, *(each.ravel() for each in cells))
+        series[name] = _pivot(layout, areas, name, options, *(each.ravel() for each in cells))
     return Table(layout, areas, series)
 
 
@@ -119,7 +119,9 @@ def _read_areas_across(
     areas, area_of_column = areas_from_names(layout, names)
     cells = np.broadcast_arrays(days[:, None], area_of_column, rows[:, None], values)
     name = _sheet_measure(layout, options)
-    return Table(layout, areas, {name: _pivot(layout, areas, name, *(c.ravel() for c in cells))})
+    return Table(
+        layout, areas, {name: _pivot(layout, areas, name, options, *(c.ravel() for c in cells))}
+    )
 
 
 def _by_measure(layout: Layout, rows: Rows, options: ReadOptions) -> dict[str, slice | Rows]:
@@ -148,6 +150,7 @@ def _pivot(
     layout: Layout,
     areas: pd.DataFrame,
     role: str,
+    options: ReadOptions,
     days: NDArray[np.datetime64],
     area: Rows,
     rows: Rows,
@@ -158,15 +161,19 @@ def _pivot(
     limits.refuse_above(limits.MOST_COUNTS, len(calendar) * len(areas), "counts", layout.sheet.name)
     grid, known = np.full((len(calendar), len(areas)), np.nan), ~np.isnan(values)
     grid[day[known], area[known]] = values[known]
-    clashes = np.flatnonzero(known & (grid[day, area] != values))
-    if len(clashes):
+    if options.add_rows:  # a sum with an unknown part is unknown
+        grid[day, area] = 0
+        np.add.at(grid, (day, area), values)
+    elif len(clashes := np.flatnonzero(known & (grid[day, area] != values))):
         first = clashes[0]
         last = np.flatnonzero(known & (day == day[first]) & (area == area[first]))[-1]
         place = areas.iloc[area[first]]
         raise InputError(
             f"{layout.sheet.name}, rows {rows[first] + 1} and {rows[last] + 1}: duplicate rows for "
             f"region {place['name'] or place['code']!r} on {days[first].astype('datetime64[D]')} "
-            f"disagree about {role}: '{values[first]:.15g}' and '{values[last]:.15g}'. Keep one."
+            f"disagree about {role}: '{values[first]:.15g}' and '{values[last]:.15g}'. Keep one, "
+            "or use --add-rows if they are parts, such as age groups.",
+            "add_rows",
         )
     return pd.DataFrame(grid, pd.DatetimeIndex(calendar).as_unit("us"), areas.index)
 
@@ -204,9 +211,23 @@ def _settle_cumulative(table: Table, options: ReadOptions, findings: list[Findin
         f"cumulative_{role}" if cumulative and role in unsure else role: frame
         for role, frame in table.series.items()
     }
-    if layout.kind == "New York Times":  # no row before an area's first case
-        series = {role: f.mask(f.ffill().isna(), 0.0) for role, f in series.items()}
+    if layout.kind == "New York Times":
+        series = {role: _fill_absent(f, role, layout, findings) for role, f in series.items()}
     return replace(table, series=series)
+
+
+def _fill_absent(
+    frame: pd.DataFrame, role: str, layout: Layout, findings: list[Finding]
+) -> pd.DataFrame:
+    """An area has no row before its first case, or while its few cases are counted elsewhere."""
+    carried = frame.ffill()
+    if areas := int((frame.isna() & carried.notna()).any().sum()):
+        message = (
+            f"{layout.sheet.name}: {areas} areas lack {role.replace('_', ' ')} on some days after "
+            "their first row. Their last totals were carried forward."
+        )
+        findings.append(Finding("gap", message, size=areas))
+    return carried.fillna(0.0)
 
 
 def _only_rises(frames: list[pd.DataFrame]) -> bool:

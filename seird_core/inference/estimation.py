@@ -21,6 +21,8 @@ _SEARCH_SHARE = 0.85  # of the progress bar
 _UNIDENTIFIED = 0.25**2  # a variance in the cube, at which the interval spans it
 _MOSTLY_PRIOR = 0.7  # the share of the prior's variance that remains
 _MOST_ALTERNATIVES = 12
+# Regions err together, so hundreds of them must not outvote a prior as if they were independent.
+_MOST_INDEPENDENT_REGIONS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +68,12 @@ class Peak:
 def make_objective(data: Dataset, space: SearchSpace) -> fish_school.Objective:
     """The log-likelihood plus the model's priors, over the unit cube."""
     bound = BoundFilter(PASSES[space.model.name].method, data)
+    has_priors = any(axis.parameter.prior_spread for axis in space.unknowns)
+    weight = min(_MOST_INDEPENDENT_REGIONS / len(data.regions), 1) if has_priors else 1
 
     def objective(positions: Floats) -> Floats:
         natural = space.natural(positions)
-        return bound.log_likelihood(space.values(natural)) + space.log_prior(natural)
+        return weight * bound.log_likelihood(space.values(natural)) + space.log_prior(natural)
 
     return objective
 

@@ -16,7 +16,7 @@ from seird_core.inference.extended_states import summarise_states
 from seird_core.inference.filter_pass import Band, FilterPass
 from seird_core.inference.reports import running_total
 from seird_core.models import extended
-from seird_core.models.extended import FREEDOM, HIDDEN_SIZE, LOG_RT
+from seird_core.models.extended import FREEDOM, HIDDEN_SIZE, LOG_RT, REMOVED_SHARE
 from seird_core.models.flows import Amount
 
 _RESAMPLES = 1000
@@ -75,7 +75,22 @@ class ExtendedPass(FilterPass):
 
     def states(self, alternatives: Sequence[Floats]) -> dict[str, Band]:
         """The fitted parameters are noise sizes, whose doubt the Student-t intervals cover."""
-        return summarise_states(self.data, self.values, self.reports, self.smoothed)
+        return summarise_states(
+            self.data, self.values, self.reports, self.smoothed, self._log_reproduction()
+        )
+
+    def _log_reproduction(self) -> tuple[Floats, Floats]:
+        """Its mean and scale. A step's last state already holds the reaction, which acts later."""
+        track, smoothed = self.track[1:], self.smoothed
+        means, variances = smoother.smooth_before_step(
+            track["drifted"], track["predicted"], track["cross"], smoothed
+        )
+        ends, susceptible = smoothed.means[..., LOG_RT], 1 - means[..., REMOVED_SHARE].clip(0, 1)
+        # The step's fall is Δlog s + k Δs, of which only the first part has happened yet.
+        depletion = (ends[1:] - means[..., LOG_RT]) / (1 + self.values.reaction * susceptible)
+        logs = np.vstack([ends[0], means[..., LOG_RT] + depletion])
+        first = smoothed.covariances[0, :, LOG_RT, LOG_RT]
+        return logs, np.sqrt(np.abs(np.vstack([first, variances[..., LOG_RT]])))
 
     def weights(self) -> Floats:
         return np.where(self.track["weight"] > 0, self.track["weight"], 1)
@@ -113,6 +128,6 @@ class ExtendedPass(FilterPass):
             f"to {min(share * doubt, 1):.0%}."
         ]
         for target in ("cases", "deaths"):
-            if np.isnan(self.reports[target]).all():
+            if not self.data.has(target):
                 notes.append(f"The data have no {target}, so those shown are assumption alone.")
         return notes

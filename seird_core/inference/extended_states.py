@@ -17,7 +17,11 @@ _WIDEST = 10.0  # the half-width, in logs, of an interval that says nothing
 
 
 def summarise_states(
-    data: Dataset, values: Amount, reports: np.ndarray, smoothed: Smoothed
+    data: Dataset,
+    values: Amount,
+    reports: np.ndarray,
+    smoothed: Smoothed,
+    log_rt: tuple[Floats, Floats],
 ) -> dict[str, Band]:
     logs = np.moveaxis(smoothed.means, -1, 0)
     scales = np.sqrt(np.abs(np.einsum("tgii->itg", smoothed.covariances)))
@@ -63,7 +67,7 @@ def summarise_states(
         "D": Band(*(with_total(reported) + part for part in waiting)),
         "infections": count_band(infections, infections * scales[model.LOG_EXPOSED]),
         "ever_infected": share_band(_ever_infected(touched, infections, people), touched_spread),
-        "Rt": _reproduction(logs[model.LOG_RT], scales[model.LOG_RT], infectious, correlation),
+        "Rt": _reproduction(*log_rt, infectious, correlation),
     }
 
 

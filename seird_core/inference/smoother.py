@@ -27,6 +27,16 @@ def smooth(filtered: np.ndarray, predicted: np.ndarray, cross: Floats) -> Smooth
     return Smoothed(means, covariances, gains)
 
 
+def smooth_before_step(
+    before: np.ndarray, predicted: np.ndarray, cross: Floats, smoothed: Smoothed
+) -> tuple[Floats, Floats]:
+    """The means and variances, given all reports, of the states that steps 1 on started from."""
+    gains = solve(predicted["covariance"], cross.mT).mT
+    means = before["mean"] + np.matvec(gains, smoothed.means[1:] - predicted["mean"])
+    learned = (gains @ (smoothed.covariances[1:] - predicted["covariance"]) * gains).sum(axis=-1)
+    return means, np.einsum("tgii->tgi", before["covariance"]) + learned
+
+
 def draw_paths(smoothed: Smoothed, steps: range, shocks: Floats) -> Floats:
     """Whole histories, drawn backward from normal `shocks` of (steps, runs, regions, n)."""
     covariances = smoothed.covariances

@@ -136,4 +136,6 @@ def report_error(log_count: Amount, noise: Amount, unrest: Amount) -> tuple[Amou
     """The bias and the squared scale of a report's log(count + 1) around the expected one."""
     inverse = np.exp(-np.maximum(log_count, 0.0))
     chance = inverse * (1 - inverse)  # mean / (mean + 1)², from counting alone
-    return -chance / 2, noise * noise * unrest + chance + NOISE_FLOOR
+    # Counts are whole. Without this, a run of zeros has a density far above any probability.
+    rounding = inverse * inverse * (1 / 12)
+    return -chance / 2, noise * noise * unrest + chance + rounding + NOISE_FLOOR

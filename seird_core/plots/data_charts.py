@@ -17,6 +17,8 @@ _MARKS = {
 
 def quality_chart(data: Dataset, region: str, target: str) -> Figure:
     """The total is over the regions that reported, and is marked wherever one has a fault."""
+    if not data.has(target):
+        return draw.no_data(target)
     table = pd.DataFrame(getattr(data, target), data.dates, list(data.regions))
     counts = table.sum(axis=1, min_count=1) if region == TOTAL else table[region]
     traces = [

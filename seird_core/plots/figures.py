@@ -166,6 +166,10 @@ def chart(
     return {"data": list(traces), "layout": base | layout}
 
 
+def no_data(target: str) -> Figure:
+    return empty(f"The data have no {target}")
+
+
 def empty(message: str = "") -> Figure:
     note = {
         "text": escape(message),

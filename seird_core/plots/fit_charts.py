@@ -63,6 +63,8 @@ def map_measure(fit: Fit, key: str) -> Measure:
 
 def reports_chart(fit: Fit, region: str, target: str) -> Figure:
     """Observed against predicted one step ahead, with the down-weighted reports ringed."""
+    if not fit.data.has(target):
+        return draw.no_data(target)
     data, rows = fit.data, region_rows(fit, region)[f"predicted {target}"]
     observed = pd.Series(
         with_total(getattr(data, target))[:, [*data.regions, TOTAL].index(region)], data.dates

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from seird_core.arrays import Floats
 from seird_core.datasets.dataset import TOTAL
 from seird_core.inference.diagnostics import solved_testing_rates
-from seird_core.inference.distributions import with_total
 from seird_core.inference.results import Fit
 from seird_core.inference.settings import SHARED
 from seird_core.models.catalog import MODELS
@@ -24,15 +24,15 @@ class Headline(NamedTuple):
 
 def headlines(fit: Fit, region: str, step: int = -1) -> list[Headline]:
     data, rows = fit.data, region_rows(fit, region)
-    column = [*data.regions, TOTAL].index(region)
-    people = with_total(data.population[None])[0, column]
-    figures = []
-    for target in ("cases", "deaths"):
-        count = with_total(getattr(data, target))[step, column]
-        detail = (
-            f"{number(count * 1e5 / people)} per 100,000" if np.isfinite(count) else "Not reported"
+    chosen = slice(None) if region == TOTAL else [data.regions.index(region)]
+    figures = [
+        _reported(
+            f"Reported {target} that {data.step}",
+            getattr(data, target)[step, chosen],
+            data.population[chosen],
         )
-        figures.append(Headline(f"Reported {target} that {data.step}", number(count, 1), detail))
+        for target in ("cases", "deaths")
+    ]
     for label, quantity, kind in (
         (f"Infections that {data.step}", "infections", "count"),
         ("Reproduction number (Rₜ)", "Rt", ""),
@@ -42,6 +42,19 @@ def headlines(fit: Fit, region: str, step: int = -1) -> list[Headline]:
         value, interval = rounded(row["estimate"], row["low"], row["high"], kind)
         figures.append(Headline(label, value, f"95%: {interval}"))
     return figures
+
+
+def _reported(label: str, counts: Floats, populations: Floats) -> Headline:
+    known, total = np.isfinite(counts), np.nansum(counts)
+    if not known.any():
+        return Headline(label, "–", "Not reported")
+    if not known.all():
+        detail = f"Only {known.sum()} of {len(known)} regions reported"
+    elif total < 0:
+        detail = "A correction of earlier reports"
+    else:
+        detail = f"{number(total * 1e5 / populations.sum())} per 100,000"
+    return Headline(label, number(total, 1), detail)
 
 
 def regions_table(fit: Fit, step: int = -1) -> pd.DataFrame:

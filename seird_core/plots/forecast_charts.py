@@ -23,6 +23,8 @@ def _levels(forecast: Forecast, region: str, target: str) -> pd.DataFrame:
 
 
 def fan_chart(forecast: Forecast, data: Dataset, region: str, target: str) -> Figure:
+    if not data.has(target):
+        return draw.no_data(target)
     weekly, levels, origin = (
         select(data, step="week"),
         _levels(forecast, region, target),
@@ -47,33 +49,23 @@ def fan_chart(forecast: Forecast, data: Dataset, region: str, target: str) -> Fi
 
 
 def forecast_table(forecast: Forecast, region: str) -> pd.DataFrame:
-    cases, deaths = (
-        _levels(forecast, region, target)[[0.5, 0.025, 0.975]] for target in ("cases", "deaths")
-    )
-    growth = forecast.growth.loc[
-        lambda rows: (rows["region"] == region) & (rows["target"] == "cases")
-    ]
-    return pd.DataFrame(
-        {
-            "Week ending": [day(date) for date in cases.index],
-            "Cases (95% interval)": [
-                with_interval(mid, low, high, "count")
-                for mid, low, high in cases.itertuples(index=False)
-            ],
-            "Deaths (95% interval)": [
-                with_interval(mid, low, high, "count")
-                for mid, low, high in deaths.itertuples(index=False)
-            ],
-            "Chance of more cases than at the origin": [
-                f"{p:.0%}" if p == p else "–" for p in growth["probability"]
-            ],
-        }
-    )
+    growth = forecast.growth.loc[lambda rows: rows["region"] == region]
+    columns = {"Week ending": [day(date) for date in growth["date"].unique()]}
+    for target, rows in growth.groupby("target"):
+        levels = _levels(forecast, region, target)[[0.5, 0.025, 0.975]]
+        columns[f"{target.capitalize()} (95% interval)"] = [
+            with_interval(mid, low, high, "count") for mid, low, high in levels.to_numpy()
+        ]
+        columns[f"Chance that {target} grow"] = [
+            "–" if pd.isna(chance) else f"{chance:.0%}" for chance in rows["probability"]
+        ]
+    return pd.DataFrame(columns)
 
 
 def growth_measure(forecast: Forecast, data: Dataset, target: str) -> Measure:
     rows = forecast.growth.loc[lambda table: table["target"] == target]
-    chances = rows.pivot(index="date", columns="region", values="probability")[list(data.regions)]
+    chances = rows.pivot(index="date", columns="region", values="probability")
+    chances = chances.reindex(forecast.growth["date"].unique(), columns=list(data.regions))
     captions = [f"Week ending {day(date)}" for date in chances.index]
     return Measure(
         "Chance of growth", captions, chances.to_numpy(), centre=0.5, reach=0.5, number_format=".0%"

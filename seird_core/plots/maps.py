@@ -101,11 +101,12 @@ def _scale(measure: Measure) -> dict[str, Any]:
     colours = (
         SEQUENTIAL if measure.centre is None else DIVERGING[:: -1 if measure.more_is_better else 1]
     )
+    bend = 1.6 if measure.centre is None else 1  # so that quiet weeks still differ between regions
     return {
         "cmin": 0 if measure.centre is None else measure.centre - reach,
         "cmax": (measure.centre or 0) + reach,
         "colorscale": [
-            [index / (len(colours) - 1), colour] for index, colour in enumerate(colours)
+            [(index / (len(colours) - 1)) ** bend, colour] for index, colour in enumerate(colours)
         ],
         "colorbar": {
             "thickness": 9,

@@ -1,17 +1,30 @@
 """The handout of a comparison of scenarios."""
 
+from seird_core.datasets.selection import find_regions
 from seird_core.plots import scenario_charts, scenario_tables
 from seird_core.plots.maps import region_figure
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import OUTCOMES, day
 from seird_core.projection.scenarios.comparison import Comparison
 
+_MOST_REGION_TABLES = 4
 
-def scenario_report(comparison: Comparison) -> str:
+
+def scenario_report(comparison: Comparison, effort: str = "") -> str:
     setting = comparison.setting
     plan, place = setting.plan, setting.place
     sections = [
-        Section("Results, with 95% intervals", table=scenario_tables.comparison_table(comparison))
+        Section(
+            "Results, with 95% intervals",
+            [*scenario_tables.cautions(setting), *filter(None, [effort])],
+            scenario_tables.comparison_table(comparison),
+        ),
+        *(
+            Section(
+                f"In {place.label(each)}", table=scenario_tables.comparison_table(comparison, each)
+            )
+            for each in _targeted_regions(comparison)
+        ),
     ]
     sections += [
         Section(OUTCOMES[outcome], figures=[scenario_charts.curves_chart(comparison, outcome)])
@@ -40,3 +53,12 @@ def scenario_report(comparison: Comparison) -> str:
     return render_report(
         title, f"{basis}, {plan.weeks} weeks from {day(setting.start)}", sections, plan.seed
     )
+
+
+def _targeted_regions(comparison: Comparison) -> list[str]:
+    place, plan = comparison.setting.place, comparison.setting.plan
+    named = [
+        name for s in plan.scenarios for each in s.interventions for name in each.regions or ()
+    ]
+    chosen = sorted({*find_regions(place, named)}) if named else []
+    return [place.regions[index] for index in chosen[:_MOST_REGION_TABLES]]

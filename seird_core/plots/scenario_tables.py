@@ -1,5 +1,7 @@
 """Scenarios' results and assumptions, worded for a reader."""
 
+from datetime import date
+
 import pandas as pd
 
 from seird_core.datasets.dataset import TOTAL, Dataset
@@ -10,6 +12,7 @@ from seird_core.plots.wording import OUTCOMES, day, number, with_interval
 from seird_core.projection.scenarios.comparison import Comparison, averted_name
 from seird_core.projection.scenarios.interventions import Intervention, Period
 from seird_core.projection.scenarios.plans import BASELINE
+from seird_core.projection.scenarios.questions import Effort
 from seird_core.projection.scenarios.setting import Setting
 
 
@@ -38,7 +41,8 @@ def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFram
                 if owner == averted
             }
         columns[display_name(name)] = column
-    return pd.DataFrame(columns).fillna("–").reset_index(names="Outcome", allow_duplicates=True)
+    where = comparison.setting.place.label(region)
+    return pd.DataFrame(columns).fillna("–").reset_index(names=where, allow_duplicates=True)
 
 
 def describe_intervention(intervention: Intervention, place: Dataset) -> str:
@@ -56,6 +60,34 @@ def describe_intervention(intervention: Intervention, place: Dataset) -> str:
     start = day(intervention.start) if intervention.start else "the start"
     end = day(intervention.end) if intervention.end else "the end"
     return f"{intervention.title} ({'; '.join(sizes)}) in {where}, from {start} to {end}."
+
+
+def describe_effort(setting: Setting, first: date, effort: Effort) -> str:
+    beds = f"{setting.plan.hospital.capacity:,.0f} beds in {effort.chance:.0%} of runs"
+    if effort.reduction is None:
+        return f"Too late: even a full stop from {day(first)} stays within {beds}. Start earlier."
+    if not effort.reduction:
+        return f"No cut is needed: the baseline stays within {beds}."
+    return (
+        f"A cut of {effort.reduction:.0%} in all regions, from {day(first)} to the end and with no "
+        f"other intervention, stays within {beds}."
+    )
+
+
+def cautions(setting: Setting) -> list[str]:
+    """What would mislead a reader who looked only at the numbers."""
+    first, last = (each.date() for each in setting.dates[[0, -1]])
+    lines = [
+        f"In “{scenario.name}”, “{each.title}” lies outside {day(first)} to {day(last)}."
+        for scenario in setting.plan.scenarios
+        for each in scenario.interventions
+        if (each.end or last) < first or (each.start or first) > last
+    ]
+    return lines + [
+        f"The data have no {target}, so those shown are assumption alone."
+        for target in ("cases", "deaths")
+        if not setting.plan.outbreak and not setting.place.has(target)
+    ]
 
 
 def assumptions(setting: Setting) -> list[str]:

@@ -13,6 +13,7 @@ from seird_core.datasets.selection import select
 from seird_core.errors import InputError, check_seed
 from seird_core.inference.distributions import with_total
 from seird_core.inference.passes import PASSES
+from seird_core.inference.reports import usable
 from seird_core.inference.results import TARGETS, Fit, parameter_values
 
 MOST_WEEKS = 8
@@ -47,6 +48,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     """Cases and deaths for the weeks after `origin`, by default the end of the data.
 
     No later report is used, but the parameters are the fit's: only a backtest refits them.
+    A target that the data never report is left out.
     """
     data = select(fit.data, end=origin)
     values = parameter_values(fit.settings.model, fit.parameters, data.regions)
@@ -56,7 +58,8 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     ).to_frame(index=False)
     cells["horizon"] = (cells["date"] - dates[0]).dt.days // 7 + 1
     steps = 7 // data.step_days
-    last = np.stack([with_total(getattr(data, t)[-steps:]).sum(axis=0) for t in TARGETS], axis=-1)
+    sums = [with_total(getattr(data, target)[-steps:]).sum(axis=0) for target in TARGETS]
+    last = usable(np.stack(sums, axis=-1))
     chances = [
         1 - np.interp(count + 0.5, row, LEVELS)
         for count, row in zip(
@@ -66,7 +69,12 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     table = cells.merge(pd.DataFrame({"level": LEVELS}), how="cross").assign(
         value=quantiles.ravel()
     )
-    return Forecast(data.dates[-1].date(), table, cells.assign(probability=chances))
+    reported = [target for target in TARGETS if data.has(target)]
+    table, growth = (
+        rows[rows["target"].isin(reported)].reset_index(drop=True)
+        for rows in (table, cells.assign(probability=chances))
+    )
+    return Forecast(data.dates[-1].date(), table, growth)
 
 
 def weekly_quantiles(

@@ -85,6 +85,7 @@ def test_italy_from_upload_to_scenario(page, source):
     page.get_by_role("link", name="Forecast").click()
     expect(page.locator("#forecast-map .choroplethlocation")).to_have_count(21)
     assert len(traces(page, "forecast-cases")["Forecast"]) == 4
+    page.wait_for_url("**/forecast?*fit=*")  # so that the link shows a colleague the same fit
     page.get_by_role("link", name="What if").click()
     expect(page.locator("#whatif-map .choroplethlocation")).to_have_count(21)
     choose(page, "#whatif-preset", "Early lockdown")
@@ -98,6 +99,8 @@ def test_a_corrected_column_no_map_and_hostile_names(page, write):
         for name, size in (("<b>x</b>", 9), ("=1+1", 5))
     ]
     page.goto("/data")
+    page.locator("#data-upload-counts input").set_input_files(write(" ", "nothing.csv"))
+    expect(page.get_by_role("alert")).to_contain_text("nothing.csv is empty")
     upload(page, "counts", write("\n".join(["date,region,population,sick,deaths", *rows])))
     expect(page.get_by_text("The data have no cases")).to_be_visible()
     choose(page, page.get_by_role("textbox", name="Cases", exact=True), "sick")
@@ -109,3 +112,6 @@ def test_a_corrected_column_no_map_and_hostile_names(page, write):
     for name, chart in (("Forecast", "forecast-map"), ("What if", "whatif-map")):
         page.get_by_role("link", name=name).click()
         expect(page.locator(f"#{chart} .bars .point")).to_have_count(2)
+    page.get_by_role("link", name="Data").click()
+    upload(page, "counts", write("date,region,population,cases\n2021-01-02,A,900,4", "next.csv"))
+    expect(page.locator(".file")).to_have_count(1)  # not merged with the set just saved

@@ -79,6 +79,7 @@ def test_build_compare_share_and_report(page, new_page):
     other.goto(report.as_uri())
     expect(other.locator("h1")).to_have_text("What if: <b>x</b>, =1+1")
     expect(other.locator(".choroplethlocation")).to_have_count(22)
+    expect(other.locator("main")).to_contain_text("9,000 beds")
     expect(other.locator("footer")).to_contain_text("seed 1")
 
 

@@ -6,6 +6,7 @@ import seird_core as seird
 from benchmarks import paper
 from benchmarks.step_change import reproduction_coverage
 from seird_core.inference.results import score_predictions
+from tests.support.samples import weekly
 
 
 @pytest.mark.parametrize("truth", paper.TRUTHS.values(), ids=paper.TRUTHS)
@@ -26,6 +27,13 @@ def test_rates_by_region_recover_a_shared_truth():
 
 def test_the_band_of_rt_covers_a_step_change():
     assert np.mean([reproduction_coverage(seed) for seed in range(1, 7)]) >= 0.88
+
+
+@pytest.mark.parametrize("reaction", [0, 30])
+def test_rt_of_a_steady_epidemic_is_one_however_people_react(reaction):
+    fit = seird.fit(weekly([3000] * 20), fixed={"reaction": reaction}, iterations=10)
+    rows = fit.states.query("quantity == 'Rt' and region == 'total'")
+    np.testing.assert_allclose(rows["estimate"][3:-3], 1, atol=0.05)
 
 
 def test_three_years_of_texas_are_covered_and_agree_with_serology():

@@ -31,6 +31,14 @@ def test_the_hubverse_table(fall_fit):
     assert table.groupby(["target", "horizon", "location"])["value"].is_monotonic_increasing.all()
 
 
+def test_unreported_deaths_are_not_forecast_and_a_correction_is_no_base_for_growth():
+    cases = wave()
+    cases[-1, 0] = -40
+    result = seird.forecast(seird.fit(weekly(cases, cases * np.nan), iterations=5))
+    assert {*result.to_hubverse()["target"]} == {"wk inc covid case"}
+    assert result.growth.groupby("region")["probability"].count()[["r0", "r1"]].tolist() == [0, 4]
+
+
 @pytest.mark.parametrize("model", ["extended", "published"])
 def test_a_forecasts_first_week_is_the_filters_prediction(model, fall):
     fit = seird.fit(fall, model, iterations=20)

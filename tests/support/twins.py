@@ -207,7 +207,7 @@ def extended_filter(data, values, beliefs):
                 chance = np.expm1(mean[7 + k]) / np.exp(mean[7 + k]) ** 2
                 error, own = (
                     np.log1p(count) - mean[7 + k] + chance / 2,
-                    noise**2 * scale[k] + chance + 1e-4,
+                    noise**2 * scale[k] + chance + np.exp(-2 * mean[7 + k]) / 12 + 1e-4,
                 )
                 doubt, cross = covariance[7 + k, 7 + k], covariance[7 + k]
                 distance = error**2 / (doubt + own)
