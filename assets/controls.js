@@ -12,6 +12,8 @@
       if (triggered_id === id) pressedWith[id] = plan;
       return !clicks || pressedWith[id] === plan;
     },
+    showFaults: (faults) => clientside.callback_context.outputs_list.map(({id}) => faults?.[id.name] ?? null),
+    keepDraft: (link) => void (link && clientside.set_props("draft", {data: link})),
     async link(position, value, {low, high, log, positions}) {
       const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
       const span = toScale(high) - toScale(low);

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dash import (
+    ALL,
     MATCH,
     ClientsideFunction,
     Input,
@@ -89,12 +90,22 @@ def clicked() -> Any:
     return ctx.triggered_id if len(ctx.triggered) == 1 and ctx.triggered[0]["value"] else None
 
 
-def errors_beside(outputs: Sequence[dict[str, Any]], error: InputError | None) -> list[Node]:
-    """For a wildcard output of sliders' error slots."""
-    return [
-        notice(str(error), "error") if error and each["id"]["name"] == error.field else None
-        for each in outputs
-    ]
+def fault(error: InputError | None) -> dict[str, Node]:
+    """For the store that `show_faults` watches."""
+    return {error.field: notice(str(error), "error")} if error and error.field else {}
+
+
+def show_faults(store: str, group: str) -> None:
+    """Put a message beside the slider that it names.
+
+    It has its own callback because Dash applies stale answers to one with a wildcard output.
+    """
+    clientside_callback(
+        ClientsideFunction("controls", "showFaults"),
+        Output(ids.part(group, ALL, "error"), "children"),
+        Input(store, "data"),
+        prevent_initial_call=True,
+    )
 
 
 def remember(*inputs: Input) -> None:

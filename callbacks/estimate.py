@@ -4,12 +4,12 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, no_update, set_props
+from dash import Input, Output, State, callback, ctx, no_update, set_props
 
 from callbacks import common, estimate_form
 from callbacks.estimate_form import SYNTHETIC
 from callbacks.fit_views import region_charts
-from layouts import estimate, ids
+from layouts import estimate
 from layouts.addresses import Query
 from layouts.components import Node, notice, stack, table
 from layouts.ids import Estimate
@@ -29,6 +29,7 @@ _FIELDS = {
 }
 _SHOWN = State(Estimate.SHOWN, "data")
 
+common.show_faults(Estimate.FAULTS, Estimate.AMOUNTS)
 common.reopen_on(Estimate.DATA, Estimate.MODEL)
 common.remember(
     *(
@@ -64,7 +65,7 @@ def open_page(query: Query) -> Node:
 
 
 @callback(
-    Output(ids.part(Estimate.AMOUNTS, ALL, "error"), "children", allow_duplicate=True),
+    Output(Estimate.FAULTS, "data"),
     Output(Estimate.MESSAGE, "children"),
     *(Output(id, "error") for id in _FIELDS.values()),
     Input(Estimate.FILTER, "n_clicks"),
@@ -89,7 +90,7 @@ def start(*_: Any) -> list[Any]:
         error = caught
     beside = [str(error) if error and error.field == name else None for name in _FIELDS]
     return [
-        common.errors_beside(ctx.outputs_list[0], error),
+        common.fault(error),
         error and notice(str(error), "error"),
         *beside,
     ]

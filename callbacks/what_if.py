@@ -4,7 +4,18 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, no_update, set_props
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    no_update,
+    set_props,
+)
 
 from callbacks import common, what_if_sharing  # noqa: F401 (it registers its callbacks)
 from callbacks import what_if_form as form
@@ -12,7 +23,7 @@ from layouts import ids, what_if
 from layouts.addresses import Query, map_address
 from layouts.components import Node, notes, notice, table
 from layouts.controls import options
-from layouts.ids import Shell, WhatIf
+from layouts.ids import WhatIf
 from layouts.scenario_editor import editor
 from seird_core.errors import InputError
 from seird_core.formats import validated
@@ -35,6 +46,12 @@ _CHECKED = ("start", "weeks", "runs", "seed", "capacity")
 common.reopen_on(WhatIf.SOURCE)
 common.remember(Input(WhatIf.LINK, "data"), *_VIEW[:2], Input(WhatIf.MAP.position, "value"))
 common.animate(WhatIf.MAP, WhatIf.REGION)
+common.show_faults(WhatIf.FAULTS, WhatIf.AMOUNTS)
+clientside_callback(
+    ClientsideFunction("controls", "keepDraft"),
+    Input(WhatIf.LINK, "data"),
+    prevent_initial_call=True,
+)
 
 
 def open_page(query: Query) -> Node:
@@ -87,7 +104,7 @@ def _draft(query: Query) -> Setting:
 
 
 @callback(
-    Output(ids.part(WhatIf.AMOUNTS, ALL, "error"), "children"),
+    Output(WhatIf.FAULTS, "data"),
     Output(WhatIf.MESSAGE, "children"),
     *(Output(form.PLAIN[name], "error") for name in _CHECKED),
     Output(WhatIf.CURVES, "figure"),
@@ -109,13 +126,12 @@ def simulate(*values: Any) -> list[Any]:
         results, error = _results(compare(setting), *values[-3:]), None
         cautions = " ".join(scenario_tables.cautions(setting))
         message = notice(cautions, "caution") if cautions else None
-        set_props(Shell.DRAFT, {"data": results[-1]})
     except InputError as caught:
         results, error = [no_update] * 8, caught
         message = notice(f"{error} The last valid result is shown.", "error")
     is_own = error and not str(error).startswith("Scenario")
     beside = [str(error) if error and is_own and error.field == name else None for name in _CHECKED]
-    return [common.errors_beside(ctx.outputs_list[0], error), message, *beside, *results]
+    return [common.fault(error), message, *beside, *results]
 
 
 def _results(comparison: Comparison, outcome: str, region: str, view: str) -> list[Any]:

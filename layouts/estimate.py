@@ -80,6 +80,7 @@ def page(form: Form, query: Query) -> Node:
         html.Div(None if form.run else _invitation(), id=Estimate.RESULTS),
         dcc.Store(Estimate.RUN, data=form.run or None),
         dcc.Store(Estimate.SHOWN),
+        dcc.Store(Estimate.FAULTS),
         dcc.Interval(Estimate.POLL, interval=300, disabled=True),
     )
 

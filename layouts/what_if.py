@@ -127,6 +127,7 @@ def page(
             kind="map-first",
         ),
         dcc.Store(WhatIf.LINK),
+        dcc.Store(WhatIf.FAULTS),
         dcc.Download(WhatIf.DOWNLOAD),
     )
 

@@ -16,6 +16,8 @@ def test_a_slider_and_a_click_change_the_simulation(page):
     assert max(after["Baseline"]) < max(before["Baseline"])
     click_region(page, "whatif-map", 2)
     expect(page.locator("#whatif-assumptions")).to_contain_text("Dallas")
+    page.get_by_role("textbox", name="Recovery rate").fill("0.999")
+    expect(page.locator(".parameter").get_by_role("alert")).to_contain_text("more than 1")
 
 
 def test_a_stale_answer_never_overwrites_a_newer_one(page):
