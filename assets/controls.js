@@ -1,9 +1,25 @@
 /* A slider and its number box, kept in step, and copying a link. */
 (() => {
   const clientside = (window.dash_clientside ??= {});
-  const SETTLE_MS = 35; // a drag asks the server only where it slows
-  const latest = {};
+  const SETTLE_MS = 35; // a drag asks the server where it starts, and then only where it slows
+  const DRAG_MS = 250;
+  let lastMove = 0;
+  let pending;
   const pressedWith = {};
+
+  function keepInStep(id, position, value, {low, high, log, positions}) {
+    const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
+    const span = toScale(high) - toScale(low);
+    const nearest = Math.round(((toScale(Math.min(Math.max(value, low), high)) - toScale(low)) / span) * positions);
+    if (id.part === "slider") clearTimeout(pending);
+    if (position === nearest) return; // so a slider that only followed a typed number does not round it
+    if (id.part === "number") return clientside.set_props({...id, part: "slider"}, {value: nearest});
+    const exact = fromScale(toScale(low) + (span * position) / positions);
+    const send = () => clientside.set_props({...id, part: "number"}, {value: Number(exact.toPrecision(3))});
+    if (Date.now() - lastMove < DRAG_MS) pending = setTimeout(send, SETTLE_MS);
+    else send();
+    lastMove = Date.now();
+  }
 
   clientside.controls = {
     /* Whether a button was last pressed under the plan that is now on the page. */
@@ -14,18 +30,10 @@
     },
     showFaults: (faults) => clientside.callback_context.outputs_list.map(({id}) => faults?.[id.name] ?? null),
     keepDraft: (link) => void (link && clientside.set_props("draft", {data: link})),
-    async link(position, value, {low, high, log, positions}) {
-      const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
-      const span = toScale(high) - toScale(low);
-      const trigger = clientside.callback_context.triggered_id;
-      const share = (toScale(Math.min(Math.max(value, low), high)) - toScale(low)) / span;
-      const nearest = Math.round(share * positions);
-      if (trigger.part === "number") return [nearest, clientside.no_update];
-      const turn = (latest[trigger.name] = Symbol());
-      await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-      // A slider that only followed a typed number must not round that number.
-      if (latest[trigger.name] !== turn || position === nearest) return [clientside.no_update, clientside.no_update];
-      return [clientside.no_update, Number(fromScale(toScale(low) + (span * position) / positions).toPrecision(3))];
+    link(positions, values, scales) {
+      const {triggered, triggered_id: id, inputs_list: [sliders]} = clientside.callback_context;
+      const index = sliders.findIndex((each) => each.id.group === id?.group && each.id.name === id?.name);
+      if (triggered.length === 1 && index >= 0) keepInStep(id, positions[index], values[index], scales[index]);
     },
   };
 

@@ -9,14 +9,14 @@ from benchmarks.dash_client import DashClient
 from benchmarks.harness import chromium, environment, serving, wait_for_first_fit
 from benchmarks.reporting import Options, seconds, show
 
-# From the release of the mouse to the frame after the curves are redrawn.
+# From the release of the mouse to the frame after both the curves and the map are redrawn.
 _WATCH = """() => {
-  const plot = document.querySelector('#whatif-curves .js-plotly-plot');
-  window.painted = new Promise((resolve) => addEventListener('mouseup', () => {
-    const released = performance.now();
-    plot.once('plotly_afterplot', () =>
-      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - released))));
-  }, {once: true, capture: true}));
+  const redrawn = (id) => new Promise((resolve) =>
+    document.querySelector(`#${id} .js-plotly-plot`).once('plotly_afterplot', resolve));
+  const both = Promise.all(['whatif-curves', 'whatif-map'].map(redrawn));
+  window.painted = new Promise((resolve) => addEventListener('mouseup', ({timeStamp}) =>
+    both.then(() => requestAnimationFrame(() =>
+      setTimeout(() => resolve(performance.now() - timeStamp)))), {once: true, capture: true}));
 }"""
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from dash import (
     ALL,
-    MATCH,
     ClientsideFunction,
     Input,
     Output,
@@ -156,11 +155,10 @@ def pick_on_click(parts: ids.Map, region: str) -> None:
     )
 
 
-_SLIDER, _NUMBER, _SCALE = (ids.part(MATCH, MATCH, kind) for kind in ("slider", "number", "scale"))
+# With no declared outputs, Dash does not hold a simulation back until both are in step.
 clientside_callback(
     ClientsideFunction("controls", "link"),
-    [Output(_SLIDER, "value"), Output(_NUMBER, "value")],
-    [Input(_SLIDER, "value"), Input(_NUMBER, "value")],
-    State(_SCALE, "data"),
+    [Input(ids.part(ALL, ALL, kind), "value") for kind in ("slider", "number")],
+    State(ids.part(ALL, ALL, "scale"), "data"),
     prevent_initial_call=True,
 )

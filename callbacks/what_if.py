@@ -104,60 +104,78 @@ def _draft(query: Query) -> Setting:
 
 
 @callback(
-    Output(WhatIf.FAULTS, "data"),
-    Output(WhatIf.MESSAGE, "children"),
-    *(Output(form.PLAIN[name], "error") for name in _CHECKED),
+    Output(WhatIf.STATUS, "data"),
     Output(WhatIf.CURVES, "figure"),
     Output(WhatIf.MAP.frames, "data"),
-    Output(WhatIf.LEGEND, "children"),
     Output(WhatIf.TABLE, "children"),
     Output(WhatIf.ASSUMPTIONS, "children"),
-    Output(WhatIf.VIEW, "data"),
-    Output(WhatIf.SUBJECT, "data"),
     Output(WhatIf.LINK, "data"),
     State(WhatIf.SOURCE, "value"),
     *(Input(id, "value") for id in form.CONTROLS[1:]),
     *_VIEW,
+    State(WhatIf.STATUS, "data"),
 )
 def simulate(*values: Any) -> list[Any]:
+    """What seldom changes goes through one store, since every output costs the browser time."""
+    outcome, region, view, before = values[-4:]
     try:
-        plan = validated(Plan, form.read_values([*ctx.states_list, *ctx.inputs_list]))
-        setting = form.setting_of(plan)
-        results, error = _results(compare(setting), *values[-3:]), None
-        cautions = " ".join(scenario_tables.cautions(setting))
-        message = notice(cautions, "caution") if cautions else None
-    except InputError as caught:
-        results, error = [no_update] * 8, caught
-        message = notice(f"{error} The last valid result is shown.", "error")
-    is_own = error and not str(error).startswith("Scenario")
-    beside = [str(error) if error and is_own and error.field == name else None for name in _CHECKED]
-    return [common.fault(error), message, *beside, *results]
-
-
-def _results(comparison: Comparison, outcome: str, region: str, view: str) -> list[Any]:
-    setting, names = comparison.setting, list(comparison.runs)
+        plan = validated(Plan, form.read_values([ctx.states_list[0], *ctx.inputs_list]))
+        comparison = compare(form.setting_of(plan))
+    except InputError as error:
+        return [(before or {}) | {"error": [str(error), error.field]}, *[no_update] * 5]
+    setting, measure = comparison.setting, _measure(comparison, outcome, view)
     region = common.known_region(setting.place, region)
-    subjects = {str(index): scenario_charts.display_name(name) for index, name in enumerate(names)}
-    views = subjects | {
-        f"-{index}": f"Averted: {name}" for index, name in enumerate(names) if index
+    status = {
+        "names": list(comparison.runs),
+        "legend": measure.title,
+        "cautions": scenario_tables.cautions(setting),
     }
-    index = int(view) if view in views else 0
-    measure = (scenario_charts.averted_measure if index < 0 else scenario_charts.spread_measure)(
-        comparison, names[abs(index)], outcome
-    )
+    boundaries = map_address(form.source_of(plan).removeprefix(form.OUTBREAK))
     return [
+        no_update if status == before else status,
         scenario_charts.curves_chart(comparison, outcome, region),
-        maps.animation(
-            setting.place,
-            measure,
-            map_address(form.source_of(setting.plan).removeprefix(form.OUTBREAK)),
-        ),
-        measure.title,
+        maps.animation(setting.place, measure, boundaries),
         table(scenario_tables.comparison_table(comparison, region), "Scenarios compared"),
         notes(scenario_tables.assumptions(setting)),
-        options(views),
-        options(subjects),
         plan_to_link(setting.plan),
+    ]
+
+
+def _views(names: list[str]) -> dict[str, str]:
+    """A run's position, with a minus for what it averts."""
+    views = {str(index): scenario_charts.display_name(name) for index, name in enumerate(names)}
+    return views | {f"-{index}": f"Averted: {name}" for index, name in enumerate(names) if index}
+
+
+def _measure(comparison: Comparison, outcome: str, view: str) -> maps.Measure:
+    names = list(comparison.runs)
+    index = int(view) if view in _views(names) else 0
+    measure = scenario_charts.averted_measure if index < 0 else scenario_charts.spread_measure
+    return measure(comparison, names[abs(index)], outcome)
+
+
+@callback(
+    Output(WhatIf.MESSAGE, "children"),
+    Output(WhatIf.FAULTS, "data"),
+    Output(WhatIf.LEGEND, "children"),
+    Output(WhatIf.VIEW, "data"),
+    Output(WhatIf.SUBJECT, "data"),
+    *(Output(form.PLAIN[name], "error") for name in _CHECKED),
+    Input(WhatIf.STATUS, "data"),
+    prevent_initial_call=True,
+)
+def show_status(status: dict[str, Any]) -> list[Any]:
+    error = InputError(*status["error"]) if "error" in status else None
+    cautions, views = " ".join(status.get("cautions", [])), _views(status.get("names", []))
+    message = notice(cautions, "caution") if cautions else None
+    is_own = error and not str(error).startswith("Scenario")
+    return [
+        notice(f"{error} The last valid result is shown.", "error") if error else message,
+        common.fault(error),
+        status.get("legend", "Map"),
+        options(views),
+        options({key: name for key, name in views.items() if int(key) >= 0}),
+        *(str(error) if error and is_own and error.field == name else None for name in _CHECKED),
     ]
 
 

@@ -101,14 +101,20 @@ def tool(name: str, label: str, id: Any, show_label: bool = True) -> Node:
 
 
 def table(rows: pd.DataFrame, label: str) -> Node:
+    """Of text. It is one component, which the browser redraws far sooner than one for each cell."""
+    cells: Any = {"head": list(rows.columns), "body": rows.to_numpy(object).tolist()}
+    return _scrolling(dmc.Table(data=cells, unstyled=True, className="plain"), label)
+
+
+def table_of_controls(rows: pd.DataFrame, label: str) -> Node:
     head = html.Thead(html.Tr([html.Th(name) for name in rows.columns]))
-    body = html.Tbody(
-        [html.Tr([html.Td(cell) for cell in cells]) for cells in rows.to_numpy(object)]
-    )
+    body = [html.Tr([html.Td(cell) for cell in cells]) for cells in rows.to_numpy(object)]
+    return _scrolling(html.Table([head, html.Tbody(body)], className="plain"), label)
+
+
+def _scrolling(content: Node, label: str) -> Node:
     region = attributes(aria_label=label, role="group")
-    return html.Div(
-        html.Table([head, body], className="plain"), className="scroll", tabIndex=0, **region
-    )
+    return html.Div(content, className="scroll", tabIndex=0, **region)
 
 
 def headline_cards(headlines: Iterable[Headline]) -> Node:

@@ -79,6 +79,7 @@ class WhatIf:
     MESSAGE = "whatif-message"
     LINK = "whatif-link"
     FAULTS = "whatif-faults"
+    STATUS = "whatif-status"
     OUTCOME = "whatif-outcome"
     REGION = "whatif-region"
     VIEW = "whatif-view"

@@ -21,7 +21,7 @@ from layouts.components import (
     page_head,
     row,
     stack,
-    table,
+    table_of_controls,
 )
 from layouts.controls import button
 from layouts.ids import Saved
@@ -48,7 +48,11 @@ def lists(items: Sequence[Item]) -> Node:
     cards = []
     for kind, (title, _, _, advice) in KINDS.items():
         rows = pd.DataFrame([_row(item) for item in items if item.kind == kind])
-        cards.append(card(title, table(rows, title) if len(rows) else hint(f"None yet. {advice}")))
+        cards.append(
+            card(
+                title, table_of_controls(rows, title) if len(rows) else hint(f"None yet. {advice}")
+            )
+        )
     return cards
 
 

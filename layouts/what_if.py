@@ -128,6 +128,7 @@ def page(
         ),
         dcc.Store(WhatIf.LINK),
         dcc.Store(WhatIf.FAULTS),
+        dcc.Store(WhatIf.STATUS),
         dcc.Download(WhatIf.DOWNLOAD),
     )
 

@@ -11,12 +11,17 @@ def serve(
     worker: Annotated[bool, typer.Option(help="Also run a job worker.")] = True,
 ) -> None:
     """Serve the dashboard."""
-    from seird_core.configuration import read_configuration
     from seird_core.hosting.supervisor import supervise
+
+    raise typer.Exit(supervise(host, port, worker, _open_store))
+
+
+def _open_store() -> None:
+    """Migrate, or fail plainly."""
+    from seird_core.configuration import read_configuration
     from seird_core.runs.database import Database
 
-    Database(read_configuration().database_url).engine.dispose()  # migrate, or fail plainly, first
-    raise typer.Exit(supervise(host, port, worker))
+    Database(read_configuration().database_url).engine.dispose()
 
 
 def worker() -> None:

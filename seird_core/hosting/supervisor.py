@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 
 from seird_core.errors import InputError
 
@@ -14,16 +15,26 @@ _GRACE_SECONDS = 8
 _PARENT = "SEIRD_SUPERVISOR"
 
 
-def supervise(host: str, port: int, with_worker: bool) -> int:
-    """Run until interrupted or until the web server ends. A worker that dies is replaced."""
+def supervise(host: str, port: int, with_worker: bool, check: Callable[[], None]) -> int:
+    """Run until interrupted or until the web server ends. A worker that dies is replaced.
+
+    `check` runs while the web process is still importing, and may raise to stop it.
+    """
     _check_address(host, port)
     stopping = stop_on_signals(threading.Event())
     web = _start("seird_core.hosting.web", host, str(port))
     worker = None
-    while not stopping.wait(0.2 if worker is None else 1) and web.poll() is None:
-        if with_worker and (worker is None or worker.poll() is not None):
-            worker = _start("seird_core.hosting.working")
-    children = [child for child in (web, worker) if child]
+    try:
+        check()
+        while not stopping.wait(0.2 if worker is None else 1) and web.poll() is None:
+            if with_worker and (worker is None or worker.poll() is not None):
+                worker = _start("seird_core.hosting.working")
+    finally:
+        _end([child for child in (web, worker) if child])
+    return 0 if stopping.is_set() else web.returncode
+
+
+def _end(children: list[subprocess.Popen[bytes]]) -> None:
     for child in children:
         child.terminate()
     deadline = time.monotonic() + _GRACE_SECONDS
@@ -33,7 +44,6 @@ def supervise(host: str, port: int, with_worker: bool) -> int:
         except subprocess.TimeoutExpired:
             child.kill()
             child.wait()
-    return 0 if stopping.is_set() else web.returncode
 
 
 def stop_on_signals(stopping: threading.Event) -> threading.Event:

@@ -1,5 +1,6 @@
 """The web process: gunicorn, or waitress where gunicorn cannot run."""
 
+import gc
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -14,7 +15,10 @@ THREADS = 4
 
 def serve(host: str, port: int) -> None:
     sys.path.insert(0, str(dashboard_root()))
+    gc.disable()  # importing makes many objects and no garbage
     server = import_module("app").server
+    gc.freeze()
+    gc.enable()
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     print(
         f"The dashboard is at http://{address}{read_configuration().path_prefix}/", file=sys.stderr
@@ -36,6 +40,7 @@ def _run_gunicorn(server: Any, address: str) -> None:
         "threads": THREADS,
         "timeout": 120,
         "graceful_timeout": 3,
+        "keepalive": 75,  # at the default 2 s, a connection can close just as it is used again
         "loglevel": "warning",
         "control_socket_disable": True,  # it would be put in the home folder
     }

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # which loads its slow `optimize` on first use
 
 from seird_core.arrays import Floats
 from seird_core.inference.fish_school import Objective
@@ -28,7 +28,9 @@ def polish(objective: Objective, start: Floats, each_step: Callable[[], None]) -
 
     options = {"maxiter": 300, "maxfun": 600, "ftol": 1e-11, "gtol": 1e-2, "maxcor": 30}
     bounds = [(0, 1)] * len(start)
-    best = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    best = scipy.optimize.minimize(
+        cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+    ).x
     both = np.vstack([start, best])
     return both[objective(both).argmax()]
 

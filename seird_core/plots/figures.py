@@ -151,7 +151,7 @@ def chart(
         "font": {"family": FONT, "size": 12, "color": "#52606d"},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "margin": {"l": 56, "r": 12, "t": 30, "b": 26},
+        "margin": {"l": 62, "r": 12, "t": 32, "b": 38},  # roomy: to widen one, Plotly draws twice
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1, "bgcolor": "#ffffff"},
         "legend": _LEGEND.copy(),
