@@ -16,6 +16,7 @@ from seird_core.errors import InputError
 
 Rows = NDArray[np.intp]
 ALL_STATES = "all"
+_MOST_SPELLINGS = 10  # of an area, on average: enough to refuse a huge file before merging them
 _STATE_CODES = dict(
     pair.split(":")
     for pair in """al:alabama ak:alaska az:arizona ar:arkansas ca:california co:colorado
@@ -82,9 +83,7 @@ def read_areas(
     )
     spelling_of_row = labels.groupby(list(labels), sort=False).ngroup().to_numpy()
     first = labels.drop_duplicates()
-    limits.refuse_above(
-        10 * limits.MOST_AREAS, len(first), f"spellings of {limits.MOST_AREAS:,} areas", sheet.name
-    )
+    limits.refuse_above(limits.MOST_AREAS, len(first) // _MOST_SPELLINGS, "areas", sheet.name)
     spellings = first.map(lambda code: names.tidy(str(sheet.texts[code]))).reset_index(drop=True)
     spellings = spellings.assign(row=rows[first.index], uses=np.bincount(spelling_of_row))
     areas, area_of_spelling = _merge_spellings(layout, spellings)

@@ -140,6 +140,7 @@ def period(start: object, end: object, colour: str = NEUTRAL, **more: Any) -> di
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     style = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin": True}
+    style["ticklabeloverflow"] = "allow"  # or Plotly measures every label on each redraw
     named = {"title": {"text": escape(title), "standoff": 8, "font": {"size": 12}}} if title else {}
     return style | named | more
 
