@@ -22,7 +22,7 @@
 
   /* A control with the id "<page>-<name>" is the query parameter <name>. */
   const byName = (controls) =>
-    Object.fromEntries(controls.map(({id, value}) => [id.split("-").pop(), value]));
+    Object.fromEntries(controls.filter(({property}) => property !== "children").map(({id, value}) => [id.split("-").pop(), value]));
 
   addEventListener("popstate", announce);
   addEventListener("click", (event) => {

@@ -1,8 +1,6 @@
-"""Data. Uploads are kept in the store for a day, so that any web process can read them."""
+"""Data: read the uploaded files, show how, and save the result."""
 
-import base64
 import json
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -10,6 +8,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, dcc, no_update, set_props
 
 from callbacks import common
+from callbacks.data_uploads import Files, opened
 from layouts import data as layout
 from layouts import ids
 from layouts.addresses import Query, address
@@ -19,7 +18,7 @@ from layouts.ids import Data, Shell
 from seird_core.datasets import selection
 from seird_core.datasets.bundled import load_bundled
 from seird_core.datasets.dataset import Dataset
-from seird_core.datasets.files import File, open_source
+from seird_core.datasets.files import open_source
 from seird_core.datasets.loading import load
 from seird_core.datasets.options import ReadOptions
 from seird_core.datasets.plain_table import to_csv, to_table
@@ -31,74 +30,14 @@ from seird_core.plots.data_charts import quality_chart
 from seird_core.plots.figures import Figure
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
-Files = list[dict[str, str]]  # each an upload's id, name and slot
-_MOST_FILES = 12
 _FLAGS = ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing")
 _SWITCHES = ("gaps_are_zero", "add_rows")
-_DROPS = ids.part(Data.UPLOAD, ALL, "drop")
 _FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
 
 
 def open_page(query: Query) -> Node:
     workspace().dataset(query.text("reference", FIRST_FIT))  # a dead link fails here, plainly
     return layout.page(query.text("reference"), workspace().configuration.upload_mb)
-
-
-@callback(
-    Output(Data.FILES, "data"),
-    Output(Data.MESSAGE, "children"),
-    Output(Data.REFERENCE, "data"),
-    Output(_DROPS, "contents"),
-    Input(_DROPS, "contents"),
-    Input(ids.part(Data.CLEAR, ALL, "remove"), "n_clicks"),
-    State(_DROPS, "filename"),
-    _FILES,
-    prevent_initial_call=True,
-)
-def change_files(
-    contents: list[Any], _: Any, names: list[Any], files: Files | None
-) -> tuple[Any, ...]:
-    files, cleared = files or [], [None] * len(contents)
-    if any(contents):
-        try:
-            for drop, texts, titles in zip(ctx.inputs_list[0], contents, names, strict=True):
-                for text, name in zip(texts or [], titles or [], strict=False):
-                    files = _add(files, drop["id"]["name"], name, text)
-        except InputError as error:
-            return files, notice(str(error), "error"), no_update, cleared
-        return files, None, "", cleared
-    if trigger := common.clicked():
-        _forget(trigger["name"])
-        return [file for file in files if file["id"] != trigger["name"]], None, no_update, cleared
-    return no_update, no_update, no_update, [no_update] * len(contents)
-
-
-def _add(files: Files, slot: str, name: str, contents: str) -> Files:
-    """A file replaces one of the same name. Only the counts take several.
-
-    New counts after a save begin a new data set.
-    """
-    content = base64.b64decode(contents.partition(",")[2])
-    open_source(File(name, content))  # an empty or oversized file is refused, not listed
-    files = [file for file in files if slot != "counts" or "saved" not in file]
-    kept = [f for f in files if f["slot"] != slot or (slot == "counts" and f["name"] != name)]
-    if len(kept) >= _MOST_FILES:
-        raise InputError(f"{_MOST_FILES} files is the most. Remove one first.")
-    id = workspace().store.save(current_visitor(), "upload", name, content)
-    return [*kept, {"id": id, "name": name, "slot": slot}]
-
-
-def _forget(upload: str) -> None:
-    with suppress(InputError):  # it has expired
-        workspace().store.delete(current_visitor(), upload)
-
-
-def _opened(files: Files, slot: str) -> list[File]:
-    return [
-        File(f["name"], workspace().store.content(f["id"], "upload"))
-        for f in files[:_MOST_FILES]
-        if f["slot"] == slot
-    ]
 
 
 @callback(
@@ -109,7 +48,7 @@ def _opened(files: Files, slot: str) -> list[File]:
 )
 def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
     try:
-        reading, counts = ReadOptions(encoding=encoding or None), _opened(files or [], "counts")
+        reading, counts = ReadOptions(encoding=encoding or None), opened(files or [], "counts")
         layouts = [find_layouts(open_source(file), reading, [])[0] for file in counts]
     except InputError:
         layouts = []  # `read_files` shows the reason
@@ -160,9 +99,9 @@ def _dataset(recipe: str) -> Dataset:
     if parts["saved"]:
         return selection.exclude(workspace().dataset(parts["saved"]), flags.get("exclude", []))
     companions: Any = {
-        slot: file for slot in list(layout.SLOTS)[1:] for file in _opened(files, slot)
+        slot: file for slot in list(layout.SLOTS)[1:] for file in opened(files, slot)
     }
-    return load(_opened(files, "counts"), **companions, **flags)
+    return load(opened(files, "counts"), **companions, **flags)
 
 
 def _for_the_page(error: InputError) -> str:

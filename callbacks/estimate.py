@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, ctx, no_update, set_props
 from callbacks import common, estimate_form
 from callbacks.estimate_form import SYNTHETIC
 from callbacks.fit_views import region_charts
-from layouts import estimate
+from layouts import estimate, estimate_results
 from layouts.addresses import Query
 from layouts.components import Node, notice, stack, table
 from layouts.ids import Estimate
@@ -170,7 +170,7 @@ def _search_charts(progress: dict[str, Any]) -> tuple[figures.Figure, figures.Fi
 )
 def show_results(shown: dict[str, Any]) -> Node:
     others = {id: name for id, name in common.own("fit").items() if id != shown.get("run")}
-    return estimate.results(_shown_fit(shown), shown.get("run"), others)
+    return estimate_results.results(_shown_fit(shown), shown.get("run"), others)
 
 
 @callback(
@@ -195,7 +195,7 @@ def show_region(region: str, quantity: str, shown: dict[str, Any]) -> list[Any]:
     return [
         *region_charts(fit, region, quantity),
         fit_charts.residuals_chart(fit, region),
-        estimate.testing_card(fit, region),
+        estimate_results.testing_card(fit, region),
     ]
 
 

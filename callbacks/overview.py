@@ -21,7 +21,10 @@ common.reopen_on(Overview.FIT)
 common.remember(
     _REGION,
     _TIME,
-    *(Input(id, "value") for id in (Overview.FIT, Overview.MEASURE, Overview.QUANTITY)),
+    Input(Overview.MEASURE, "value"),
+    Input(Overview.QUANTITY, "value"),
+    Input(Overview.FIT, "value"),
+    Input(Overview.TITLE, "children"),  # only a trigger, so that the address names the fit at once
 )
 common.animate(Overview.MAP, Overview.REGION)
 common.pick_on_click(Overview.MAP, Overview.REGION)

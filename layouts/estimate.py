@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from layouts import fit_views, ids
+from layouts import ids
 from layouts.addresses import Query, address
 from layouts.components import (
     Node,
@@ -14,14 +14,11 @@ from layouts.components import (
     card,
     chart,
     columns,
-    download_link,
     folded,
     hint,
     link,
     page_head,
     row,
-    stack,
-    table,
     with_sidebar,
 )
 from layouts.controls import (
@@ -33,17 +30,12 @@ from layouts.controls import (
     select,
     several,
 )
+from layouts.estimate_results import SCORE_HELP
 from layouts.ids import Estimate
-from seird_core.datasets.dataset import TOTAL, Dataset
-from seird_core.inference.results import Fit
+from seird_core.datasets.dataset import Dataset
 from seird_core.inference.settings import FitSettings
 from seird_core.models.catalog import MODELS
 from seird_core.models.parameters import Parameter
-from seird_core.plots import fit_tables
-from seird_core.plots.fit_charts import convergence_chart
-from seird_core.plots.fit_report import describe_fit
-
-_SCORE_HELP = "A score is the log-likelihood, plus any priors."
 
 
 @dataclass(frozen=True)
@@ -67,7 +59,7 @@ def page(form: Form, query: Query) -> Node:
         "Fish School Search",
         html.Div(id=Estimate.STATUS),
         search,
-        help=_SCORE_HELP,
+        help=SCORE_HELP,
         tools=[button("Cancel", Estimate.CANCEL)],
     )
     return with_sidebar(
@@ -237,89 +229,3 @@ def _invitation() -> Node:
         ),
     ]
     return card("Nothing has been run yet", *steps)
-
-
-def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
-    """`run` is None for a filter, which is not kept."""
-    onward = [
-        link("Overview", address("/", fit=run), className="tool"),
-        link("Forecast", address("/forecast", fit=run), className="tool"),
-        link("What if", address("/what-if", source=run), className="tool"),
-        download_link("Report", address(f"/report/{run}")),
-    ] if run else []  # fmt: skip
-    return stack(
-        *fit_views.warnings(fit),
-        card(
-            "Observed against predicted",
-            columns(
-                chart(Estimate.CASES, "Observed and predicted cases", 270),
-                chart(Estimate.DEATHS, "Observed and predicted deaths", 270),
-            ),
-            help=f"{describe_fit(fit)}. "
-            + (fit_views.prediction_help(fit) if run else "Filtered with the sliders' values."),
-            tools=[
-                *onward,
-                select(Estimate.REGION, "Region", region_choices(fit.data), TOTAL, w=170),
-            ],
-        ),
-        columns(
-            card(
-                "Parameters",
-                table(fit_tables.parameters_table(fit), "Parameters"),
-                help=f"Log-likelihood {fit.log_likelihood:,.1f}.",
-            ),
-            stack(
-                card(
-                    "Coverage and error",
-                    html.Div(id=Estimate.COMPARED),
-                    help="Beside repeating the last count.",
-                    tools=[
-                        select(
-                            Estimate.OTHER,
-                            "Past run to compare with",
-                            others,
-                            None,
-                            w=190,
-                            placeholder="Compare with a past run",
-                            allowDeselect=True,
-                            disabled=not others,
-                        )
-                    ],
-                ),
-                card(
-                    "Residuals",
-                    chart(Estimate.RESIDUALS, "Residuals", 270),
-                    help="They should scatter evenly between the lines.",
-                ),
-                _convergence_card(fit),
-            ),
-        ),
-        fit_views.hidden_states(Estimate.RT, Estimate.STATES, Estimate.QUANTITY, "I"),
-        columns(fit_views.rival_card(run), fit_views.assumptions_card(fit))
-        if run
-        else fit_views.assumptions_card(fit),
-        html.Div(id=Estimate.TESTING),
-    )
-
-
-def _convergence_card(fit: Fit) -> Node:
-    if not fit.history:
-        return None
-    return card(
-        "How the search went",
-        chart(Estimate.HISTORY, "Convergence of the search", 180, convergence_chart(fit.history)),
-        help=f"{_SCORE_HELP} It should level off.",
-    )
-
-
-def testing_card(fit: Fit, region: str) -> Node:
-    rates = fit_tables.testing_table(fit, region)
-    help = (
-        "Solved from each step's tests and positives, as a diagnostic only. "
-        "Infeasible means that ε3 leaves 0 to 1."
-    )
-    return (
-        None
-        if rates is None
-        else card("The paper's testing rates", table(rates, "Testing rates"), help=help)
-    )

@@ -23,7 +23,7 @@ from layouts.controls import button, region_choices, select
 from layouts.ids import Forecast
 from seird_core.datasets.calendars import SATURDAY
 from seird_core.datasets.dataset import TOTAL
-from seird_core.inference.results import Fit
+from seird_core.inference.results import TARGETS, Fit
 from seird_core.plots import forecast_charts
 from seird_core.plots.fit_report import describe_fit
 from seird_core.plots.wording import day
@@ -31,12 +31,12 @@ from seird_core.projection.backtests import Backtest
 from seird_core.projection.forecasts import MOST_WEEKS
 
 _WEEKS = {str(n): f"{n} week{'s' if n > 1 else ''} ahead" for n in range(1, MOST_WEEKS + 1)}
-_TARGETS = {"cases": "Cases", "deaths": "Deaths"}
 _EVERY = {"1": "Every week", "2": "Every 2 weeks", "4": "Every 4 weeks", "8": "Every 8 weeks"}
 
 
 def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Node:
     dates, regions = fit.data.dates, region_choices(fit.data)
+    targets = {target: target.capitalize() for target in TARGETS if fit.data.has(target)}
     origins = {
         f"{date:%Y-%m-%d}": f"From {day(date)}"
         for date in dates[:0:-1]
@@ -68,8 +68,8 @@ def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Nod
                     select(
                         Forecast.TARGET,
                         "Count on the map",
-                        _TARGETS,
-                        query.choice("target", _TARGETS, "cases"),
+                        targets,
+                        query.choice("target", targets, next(iter(targets))),
                         w=100,
                     )
                 ],

@@ -10,6 +10,7 @@ import numpy as np
 from seird_core.datasets.assembly import assemble
 from seird_core.datasets.collection import Collection, collect, drop_totals, fill_gaps
 from seird_core.datasets.coupling_choice import choose_coupling
+from seird_core.datasets.cumulative import settle_cumulative
 from seird_core.datasets.dataset import Dataset, Finding
 from seird_core.datasets.date_labels import with_dates
 from seird_core.datasets.files import File, Source, open_source
@@ -37,7 +38,10 @@ def read(
         else:
             layouts += found
     _check_chosen_columns(layouts, options)
-    tables = [read_table(layout, options, findings) for layout in layouts]
+    tables = [
+        settle_cumulative(read_table(layout, options, findings), options, findings)
+        for layout in layouts
+    ]
     collection = drop_totals(collect(tables, findings), findings)
     _count_corrections(collection, findings)
     if options.gaps_are_zero:

@@ -1,7 +1,6 @@
 """A sheet's counts by date and area, whichever way round the sheet has them."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -18,11 +17,6 @@ from seird_core.datasets.timeline import dates_across, dates_down
 from seird_core.errors import InputError
 
 Rows = NDArray[np.intp]
-_ALWAYS_CUMULATIVE = {"JHU CSSE", "USAFacts", "New York Times"}
-_SAYS_CUMULATIVE = re.compile(r"cumul|total \w+ by|through", re.IGNORECASE)
-_SAYS_NEW = re.compile(
-    r"(?<![a-z])new[ _-]?(confirmed|cases|deaths|fatalities|tests)", re.IGNORECASE
-)
 UNNAMED = "unnamed"  # a measure that nothing in its sheet names
 
 
@@ -41,16 +35,14 @@ def read_table(layout: Layout, options: ReadOptions, findings: list[Finding]) ->
     if not len(rows):
         raise InputError(f"{sheet.name} is empty: it has a header but no rows.")
     if layout.date_columns:
-        table = _read_dates_across(layout, rows, options, findings)
-    elif "date" not in roles:
+        return _read_dates_across(layout, rows, options, findings)
+    if "date" not in roles:
         raise _missing(layout, "date")
-    elif roles.keys() & {*COUNT_ROLES, "value"}:
-        table = _read_long(layout, rows, options, findings)
-    elif roles.keys() & {"region", "code", "population"}:
+    if roles.keys() & {*COUNT_ROLES, "value"}:
+        return _read_long(layout, rows, options, findings)
+    if roles.keys() & {"region", "code", "population"}:
         raise _missing(layout, "cases")
-    else:
-        table = _read_areas_across(layout, rows, options, findings)
-    return _settle_cumulative(table, options, findings)
+    return _read_areas_across(layout, rows, options, findings)
 
 
 def _missing(layout: Layout, role: str) -> InputError:
@@ -176,61 +168,3 @@ def _pivot(
             "add_rows",
         )
     return pd.DataFrame(grid, pd.DatetimeIndex(calendar).as_unit("us"), areas.index)
-
-
-def _settle_cumulative(table: Table, options: ReadOptions, findings: list[Finding]) -> Table:
-    """Decide for the counts whose headers do not say, and tell the user."""
-    layout = table.layout
-    by_column = bool(layout.roles.keys() & {*COUNT_ROLES})
-    unsure = [
-        role
-        for role in table.series
-        if (role in layout.unsure if by_column else options.columns.get(role) != layout.sheet.name)
-    ]
-    if not unsure:
-        return table
-    said = f"{layout.title} {layout.header[-1]} {layout.sheet.name}" if not by_column else ""
-    rising = _only_rises([table.series[role] for role in unsure])
-    if layout.kind in _ALWAYS_CUMULATIVE:
-        cumulative = True
-    elif layout.kind == "plain table" and by_column and not rising:
-        cumulative = False
-    else:
-        is_plain = layout.kind == "plain table" and by_column
-        says_new, says_total = _SAYS_NEW.search(said), _SAYS_CUMULATIVE.search(said)
-        cumulative = not is_plain and not says_new and bool(rising or says_total)
-        role = unsure[0].replace(UNNAMED, "cases")
-        name = layout.header[layout.roles[role]] if by_column else layout.sheet.name
-        other = role if cumulative else f"cumulative_{role}"
-        message = (
-            f"{layout.sheet.name}: the counts {'hardly ever fall, and ' if rising else ''}were "
-            f"read as {'cumulative' if cumulative else 'new'}. If not, use --column {other}={name}."
-        )
-        findings.append(Finding("reading", message))
-    series = {
-        f"cumulative_{role}" if cumulative and role in unsure else role: frame
-        for role, frame in table.series.items()
-    }
-    if layout.kind == "New York Times":
-        series = {role: _fill_absent(f, role, layout, findings) for role, f in series.items()}
-    return replace(table, series=series)
-
-
-def _fill_absent(
-    frame: pd.DataFrame, role: str, layout: Layout, findings: list[Finding]
-) -> pd.DataFrame:
-    """An area has no row before its first case, or while its few cases are counted elsewhere."""
-    carried = frame.ffill()
-    if areas := int((frame.isna() & carried.notna()).any().sum()):
-        message = (
-            f"{layout.sheet.name}: {areas} areas lack {role.replace('_', ' ')} on some days after "
-            "their first row. Their last totals were carried forward."
-        )
-        findings.append(Finding("gap", message, size=areas))
-    return carried.fillna(0.0)
-
-
-def _only_rises(frames: list[pd.DataFrame]) -> bool:
-    changes = [np.diff(frame.to_numpy(), axis=0) for frame in frames]
-    rises, falls = sum((c > 0).sum() for c in changes), sum((c < 0).sum() for c in changes)
-    return bool(rises >= 3 and falls <= 0.1 * rises)

@@ -18,6 +18,7 @@ def test_the_overview_draws_11_regions_and_a_click_changes_the_charts(page):
         box = page.locator(f"#{chart}").bounding_box()
         assert box["y"] + box["height"] <= 768
     before = traces(page, "overview-cases")
+    page.wait_for_url("**/?*fit=texas-fall-2020*")
     click_region(page, "overview-map", 2)
     assert 27868 in changed(page, "overview-cases", before)["Observed"]
     page.reload()

@@ -1,0 +1,77 @@
+"""The Data page's files. They are kept in the store for a day, so any web process can read them."""
+
+import base64
+from contextlib import suppress
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, no_update
+
+from callbacks import common
+from layouts import ids
+from layouts.components import notice
+from layouts.ids import Data
+from seird_core.datasets.files import File, open_source
+from seird_core.errors import InputError
+from seird_core.hosting.access import current_visitor
+from seird_core.runs.workspace import workspace
+
+Files = list[dict[str, str]]  # each an upload's id, name and slot
+_MOST_FILES = 12
+_DROPS = ids.part(Data.UPLOAD, ALL, "drop")
+
+
+@callback(
+    Output(Data.FILES, "data"),
+    Output(Data.MESSAGE, "children"),
+    Output(Data.REFERENCE, "data"),
+    Output(_DROPS, "contents"),
+    Input(_DROPS, "contents"),
+    Input(ids.part(Data.CLEAR, ALL, "remove"), "n_clicks"),
+    State(_DROPS, "filename"),
+    State(Data.FILES, "data"),
+    prevent_initial_call=True,
+)
+def change_files(
+    contents: list[Any], _: Any, names: list[Any], files: Files | None
+) -> tuple[Any, ...]:
+    files, cleared = files or [], [None] * len(contents)
+    if any(contents):
+        try:
+            for drop, texts, titles in zip(ctx.inputs_list[0], contents, names, strict=True):
+                for text, name in zip(texts or [], titles or [], strict=False):
+                    files = _add(files, drop["id"]["name"], name, text)
+        except InputError as error:
+            return files, notice(str(error), "error"), no_update, cleared
+        return files, None, "", cleared
+    if trigger := common.clicked():
+        _forget(trigger["name"])
+        return [file for file in files if file["id"] != trigger["name"]], None, no_update, cleared
+    return no_update, no_update, no_update, [no_update] * len(contents)
+
+
+def _add(files: Files, slot: str, name: str, contents: str) -> Files:
+    """A file replaces one of the same name. Only the counts take several.
+
+    New counts after a save begin a new data set.
+    """
+    content = base64.b64decode(contents.partition(",")[2])
+    open_source(File(name, content))  # an empty or oversized file is refused, not listed
+    files = [file for file in files if slot != "counts" or "saved" not in file]
+    kept = [f for f in files if f["slot"] != slot or (slot == "counts" and f["name"] != name)]
+    if len(kept) >= _MOST_FILES:
+        raise InputError(f"{_MOST_FILES} files is the most. Remove one first.")
+    id = workspace().store.save(current_visitor(), "upload", name, content)
+    return [*kept, {"id": id, "name": name, "slot": slot}]
+
+
+def _forget(upload: str) -> None:
+    with suppress(InputError):  # it has expired
+        workspace().store.delete(current_visitor(), upload)
+
+
+def opened(files: Files, slot: str) -> list[File]:
+    return [
+        File(f["name"], workspace().store.content(f["id"], "upload"))
+        for f in files[:_MOST_FILES]
+        if f["slot"] == slot
+    ]
