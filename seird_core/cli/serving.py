@@ -11,17 +11,18 @@ def serve(
     worker: Annotated[bool, typer.Option(help="Also run a job worker.")] = True,
 ) -> None:
     """Serve the dashboard."""
+    from seird_core.configuration import read_configuration
     from seird_core.hosting.supervisor import supervise
 
-    raise typer.Exit(supervise(host, port, worker, _open_store))
+    url = read_configuration().database_url
+    raise typer.Exit(supervise(host, port, worker, lambda: _open_store(url)))
 
 
-def _open_store() -> None:
+def _open_store(url: str) -> None:
     """Migrate, or fail plainly."""
-    from seird_core.configuration import read_configuration
     from seird_core.runs.database import Database
 
-    Database(read_configuration().database_url).engine.dispose()
+    Database(url).engine.dispose()
 
 
 def worker() -> None:

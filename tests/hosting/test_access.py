@@ -80,9 +80,7 @@ def test_the_server_checks_limits_whatever_the_browser_sends(server):
     visitor = DashClient(server.url)
     visitor.open("/estimate")
     visitor.set("estimate-fish", 10**6)
-    assert "less than or equal to 256" in str(
-        visitor.call("estimate-message.children", "estimate-fit.n_clicks")
-    )
+    assert "at most 256" in str(visitor.call("estimate-message.children", "estimate-fit.n_clicks"))
 
 
 WITHOUT_GUNICORN = (
