@@ -64,8 +64,7 @@ def forecast_table(forecast: Forecast, region: str) -> pd.DataFrame:
 
 def growth_measure(forecast: Forecast, data: Dataset, target: str) -> Measure:
     rows = forecast.growth.loc[lambda table: table["target"] == target]
-    chances = rows.pivot(index="date", columns="region", values="probability")
-    chances = chances.reindex(forecast.growth["date"].unique(), columns=list(data.regions))
+    chances = rows.pivot(index="date", columns="region", values="probability")[list(data.regions)]
     captions = [f"Week ending {day(date)}" for date in chances.index]
     return Measure(
         "Chance of growth", captions, chances.to_numpy(), centre=0.5, reach=0.5, number_format=".0%"

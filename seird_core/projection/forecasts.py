@@ -69,7 +69,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     table = cells.merge(pd.DataFrame({"level": LEVELS}), how="cross").assign(
         value=quantiles.ravel()
     )
-    reported = [target for target in TARGETS if data.has(target)]
+    reported = [target for target in TARGETS if fit.data.has(target)]
     table, growth = (
         rows[rows["target"].isin(reported)].reset_index(drop=True)
         for rows in (table, cells.assign(probability=chances))

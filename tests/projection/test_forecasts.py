@@ -5,6 +5,7 @@ import pytest
 import seird_core as seird
 from benchmarks import hub
 from seird_core.errors import CancelledError
+from seird_core.plots.forecast_charts import fan_chart
 from seird_core.projection.backtests import BacktestSettings, run_backtest
 from seird_core.projection.scoring import baseline_quantiles, weighted_interval_score
 from tests.support.samples import held, wave, weekly
@@ -37,6 +38,14 @@ def test_unreported_deaths_are_not_forecast_and_a_correction_is_no_base_for_grow
     result = seird.forecast(seird.fit(weekly(cases, cases * np.nan), iterations=5))
     assert {*result.to_hubverse()["target"]} == {"wk inc covid case"}
     assert result.growth.groupby("region")["probability"].count()[["r0", "r1"]].tolist() == [0, 4]
+
+
+def test_deaths_first_reported_after_the_origin_are_still_charted():
+    deaths = np.round(wave() / 50)
+    deaths[:8] = np.nan
+    fit = seird.fit(weekly(wave(), deaths), iterations=5)
+    chart = fan_chart(seird.forecast(fit, origin=fit.data.dates[5]), fit.data, "total", "deaths")
+    assert "Forecast" in [trace["name"] for trace in chart["data"]]
 
 
 @pytest.mark.parametrize("model", ["extended", "published"])
