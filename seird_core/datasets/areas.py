@@ -1,5 +1,6 @@
 """The areas that a sheet's rows speak of."""
 
+import math
 from pathlib import PurePath
 
 import numpy as np
@@ -83,7 +84,8 @@ def read_areas(
     )
     spelling_of_row = labels.groupby(list(labels), sort=False).ngroup().to_numpy()
     first = labels.drop_duplicates()
-    limits.refuse_above(limits.MOST_AREAS, len(first) // _MOST_SPELLINGS, "areas", sheet.name)
+    fewest_areas = math.ceil(len(first) / _MOST_SPELLINGS)
+    limits.refuse_above(limits.MOST_AREAS, fewest_areas, "areas", sheet.name)
     spellings = first.map(lambda code: names.tidy(str(sheet.texts[code]))).reset_index(drop=True)
     spellings = spellings.assign(row=rows[first.index], uses=np.bincount(spelling_of_row))
     areas, area_of_spelling = _merge_spellings(layout, spellings)
