@@ -30,8 +30,10 @@ from seird_core.plots.data_charts import quality_chart
 from seird_core.plots.figures import Figure
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
-_FLAGS = ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing")
-_SWITCHES = ("gaps_are_zero", "add_rows")
+# Each keyword of `load`, and the property of its control that holds it.
+_FLAGS = dict.fromkeys(
+    ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing"), "value"
+) | {"gaps_are_zero": "checked", "add_rows": "checked"}
 _FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
 
 
@@ -64,12 +66,11 @@ def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
     Input(ids.part(ids.COLUMN, ALL, "choice"), "value"),
     Input(Data.FILES, "data"),
     Input(Data.REFERENCE, "data"),
-    *(Input(getattr(Data, flag.upper()), "value") for flag in _FLAGS),
-    *(Input(getattr(Data, flag.upper()), "checked") for flag in _SWITCHES),
+    *(Input(getattr(Data, flag.upper()), held_in) for flag, held_in in _FLAGS.items()),
 )
 def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tuple[Any, ...]:
     chosen = {role: name for role, name in common.by_name(ctx.inputs_list[0]).items() if name}
-    given = {flag: value for flag, value in zip((*_FLAGS, *_SWITCHES), flags, strict=True) if value}
+    given = {flag: value for flag, value in zip(_FLAGS, flags, strict=True) if value}
     given["columns"] = {
         role: "" if name == layout.NO_COLUMN else name for role, name in chosen.items()
     }
@@ -90,11 +91,7 @@ def _dataset(recipe: str) -> Dataset:
     parts = json.loads(recipe)
     files, flags = (
         parts["files"],
-        {
-            name: parts["flags"][name]
-            for name in (*_FLAGS, *_SWITCHES, "columns")
-            if name in parts["flags"]
-        },
+        {name: parts["flags"][name] for name in (*_FLAGS, "columns") if name in parts["flags"]},
     )
     if parts["saved"]:
         return selection.exclude(workspace().dataset(parts["saved"]), flags.get("exclude", []))

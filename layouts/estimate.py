@@ -128,12 +128,10 @@ def _data_controls(form: Form, query: Query) -> list[Node]:
 
 def _model_controls(settings: FitSettings) -> list[Node]:
     parameters = [p for p in MODELS[settings.model].parameters if p.in_likelihood or not p.fitted]
-    fitted = [
-        hint("Fit searches between the bounds. To make it use your value, choose Hold."),
-        *(_parameter(parameter, settings) for parameter in parameters if parameter.fitted),
-    ]
+    fitted = [_parameter(parameter, settings) for parameter in parameters if parameter.fitted]
+    advice = hint("Fit searches between the bounds. To make it use your value, choose Hold.")
     return [
-        *([folded("Fitted parameters", *fitted)] if len(fitted) > 4 else fitted),
+        *([folded("Fitted parameters", advice, *fitted)] if len(fitted) > 4 else [advice, *fitted]),
         folded("Assumptions", *(_parameter(p, settings) for p in parameters if not p.fitted)),
         folded(
             "Search settings",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seird_core.datasets import calendars, limits
+from seird_core.datasets import calendars
 from seird_core.datasets.building import make_dataset
 from seird_core.datasets.dataset import Dataset, Finding, Step
 from seird_core.datasets.options import MEASURES
@@ -77,8 +77,7 @@ def _on_calendar(
             f if f is None else calendars.on_saturdays(f, dated_at_end, findings) for f in given
         ]
         model = next(frame for frame in given if frame is not None)
-    dates = calendars.regular_dates(model.index[0], model.index[-1], own_step, name)
-    limits.refuse_above(limits.MOST_COUNTS, len(dates) * model.shape[1], "counts", name)
+    dates = calendars.dates_spanning(model, own_step, name)
     new, cumulative = calendars.both_forms(
         *(f if f is None else f.reindex(dates).to_numpy() for f in given)
     )

@@ -47,6 +47,13 @@ def regular_dates(
     return pd.date_range(first, last, freq=f"{days}D", unit="us")
 
 
+def dates_spanning(frame: pd.DataFrame, step: Step, name: str) -> pd.DatetimeIndex:
+    """Every step from a table's first date to its last, if that many counts are allowed."""
+    dates = regular_dates(frame.index[0], frame.index[-1], step, name)
+    limits.refuse_above(limits.MOST_COUNTS, len(dates) * frame.shape[1], "counts", name)
+    return dates
+
+
 def both_forms(new: Floats | None, cumulative: Floats | None) -> tuple[Floats, Floats]:
     """New counts rule. Given totals supply what came before, and carry on past a gap."""
     if new is None:

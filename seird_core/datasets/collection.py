@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from seird_core.datasets import calendars, limits, names
+from seird_core.datasets import calendars, names
 from seird_core.datasets.dataset import Finding
 from seird_core.datasets.tables import UNNAMED, Table
 from seird_core.errors import InputError
@@ -104,12 +104,10 @@ def drop_placeless(collection: Collection, keys: pd.Index, findings: list[Findin
 
 def fill_gaps(collection: Collection, findings: list[Finding]) -> Collection:
     """For files that list only the days on which something was counted."""
-    series = {}
+    series, name = {}, collection.areas["file"].iloc[0]
     for role, frame in collection.series.items():
-        step = calendars.find_step(frame.index, name := collection.areas["file"].iloc[0])
-        dates = calendars.regular_dates(frame.index[0], frame.index[-1], step, name)
-        limits.refuse_above(limits.MOST_COUNTS, len(dates) * frame.shape[1], "counts", name)
-        whole = frame.reindex(dates)
+        step = calendars.find_step(frame.index, name)
+        whole = frame.reindex(calendars.dates_spanning(frame, step, name))
         series[role] = (whole.ffill() if role.startswith("cumulative_") else whole).fillna(0.0)
     findings.append(Finding("reading", "A date with no count was read as zero."))
     return replace(collection, series=series)

@@ -14,7 +14,7 @@ from seird_core.inference.distributions import LogStudent, Predictive, with_tota
 from seird_core.inference.extended_filter import FILTER
 from seird_core.inference.extended_states import summarise_states
 from seird_core.inference.filter_pass import Band, FilterPass
-from seird_core.inference.reports import running_total
+from seird_core.inference.reports import running_total, unreported_notes
 from seird_core.models import extended
 from seird_core.models.extended import FREEDOM, HIDDEN_SIZE, LOG_RT, REMOVED_SHARE
 from seird_core.models.flows import Amount
@@ -122,12 +122,9 @@ class ExtendedPass(FilterPass):
             self.values.reported_share[0],
             np.exp(1.96 * self.values.reported_share_doubt[0]),
         )
-        notes = [
+        return [
             f"Infections and the share ever infected rest on {share:.0%} of infections being "
             f"reported, which the data cannot check. Their intervals allow for {share / doubt:.0%} "
-            f"to {min(share * doubt, 1):.0%}."
+            f"to {min(share * doubt, 1):.0%}.",
+            *unreported_notes(self.data),
         ]
-        for target in ("cases", "deaths"):
-            if not self.data.has(target):
-                notes.append(f"The data have no {target}, so those shown are assumption alone.")
-        return notes

@@ -13,6 +13,14 @@ def usable(counts: Floats) -> Floats:
     return np.where(counts >= 0, counts, np.nan)
 
 
+def unreported_notes(data: Dataset) -> list[str]:
+    return [
+        f"The data have no {target}, so those shown are assumption alone."
+        for target in ("cases", "deaths")
+        if not data.has(target)
+    ]
+
+
 def carry_forward(values: Floats) -> Floats:
     return pd.DataFrame(values).ffill().to_numpy()
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import find_regions
+from seird_core.inference.reports import unreported_notes
 from seird_core.models import published
 from seird_core.plots.scenario_charts import display_name
 from seird_core.plots.wording import OUTCOMES, day, number, with_interval
@@ -83,11 +84,7 @@ def cautions(setting: Setting) -> list[str]:
         for each in scenario.interventions
         if (each.end or last) < first or (each.start or first) > last
     ]
-    return lines + [
-        f"The data have no {target}, so those shown are assumption alone."
-        for target in ("cases", "deaths")
-        if not setting.plan.outbreak and not setting.place.has(target)
-    ]
+    return lines if setting.plan.outbreak else lines + unreported_notes(setting.place)
 
 
 def assumptions(setting: Setting) -> list[str]:
