@@ -24,10 +24,11 @@
   clientside.controls = {
     /* Whether a button was last pressed under the plan that is now on the page. */
     isCurrent(clicks, plan) {
-      const {inputs_list: [{id}], triggered_id} = clientside.callback_context;
-      if (triggered_id === id) pressedWith[id] = plan;
+      const {inputs_list: [{id}], triggered} = clientside.callback_context;
+      if (triggered.some(({prop_id}) => prop_id === `${id}.n_clicks`)) pressedWith[id] = plan;
       return !clicks || pressedWith[id] === plan;
     },
+    empty: (clicks) => (clicks ? [] : clientside.no_update),
     showFaults: (faults) => clientside.callback_context.outputs_list.map(({id}) => faults?.[id.name] ?? null),
     keepDraft: (link) => void (link && clientside.set_props("draft", {data: link})),
     link(positions, values, scales) {

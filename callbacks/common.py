@@ -16,7 +16,7 @@ from dash import (
 
 from layouts import ids, shell
 from layouts.addresses import Query
-from layouts.components import Node, notice
+from layouts.components import POLL_MS, Node, notice
 from layouts.ids import Shell
 from seird_core.datasets.bundled import BUNDLED
 from seird_core.datasets.dataset import TOTAL, Dataset
@@ -26,6 +26,8 @@ from seird_core.inference.results import Fit
 from seird_core.runs.jobs import Status
 from seird_core.runs.schema import DONE, UNFINISHED
 from seird_core.runs.workspace import FIRST_FIT, workspace
+
+_PATIENCE_MS = 10_000  # after which a request is taken as lost
 
 
 class NotReadyError(Exception):
@@ -105,6 +107,11 @@ def show_faults(store: str, group: str) -> None:
         Input(store, "data"),
         prevent_initial_call=True,
     )
+
+
+def one_at_a_time(poll: str) -> list[tuple[Output, int, int]]:
+    """Hold a poll back until it is answered: Dash drops an answer that the next tick overtakes."""
+    return [(Output(poll, "interval"), _PATIENCE_MS, POLL_MS)]
 
 
 def remember(*inputs: Input) -> None:

@@ -34,6 +34,7 @@ from seird_core.runs.workspace import FIRST_FIT, workspace
 _FLAGS = dict.fromkeys(
     ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing"), "value"
 ) | {"gaps_are_zero": "checked", "add_rows": "checked"}
+_COLUMNS = ids.part(ids.COLUMN, ALL, "choice")
 _FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
 
 
@@ -47,14 +48,17 @@ def open_page(query: Query) -> Node:
     Output(Data.COLUMNS, "children"),
     Input(Data.FILES, "data"),
     Input(Data.ENCODING, "value"),
+    State(_COLUMNS, "value"),
 )
-def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
+def show_columns(files: Files | None, encoding: str, _: Any) -> tuple[Node, Node]:
+    """The user's corrections outlast the arrival of another file."""
     try:
         reading, counts = ReadOptions(encoding=encoding or None), opened(files or [], "counts")
         layouts = [find_layouts(open_source(file), reading, [])[0] for file in counts]
     except InputError:
         layouts = []  # `read_files` shows the reason
-    return layout.file_list(files or []), layout.column_choices(layouts) if layouts else None
+    chosen = common.by_name(ctx.states_list[0])
+    return layout.file_list(files or []), layouts and layout.column_choices(layouts, chosen)
 
 
 @callback(
@@ -63,10 +67,11 @@ def show_columns(files: Files | None, encoding: str) -> tuple[Node, Node]:
     Output(Data.RECIPE, "data"),
     Output(Data.EXCLUDE, "data"),
     Output(Data.SAVE, "disabled"),
-    Input(ids.part(ids.COLUMN, ALL, "choice"), "value"),
+    Input(_COLUMNS, "value"),
     Input(Data.FILES, "data"),
     Input(Data.REFERENCE, "data"),
     *(Input(getattr(Data, flag.upper()), held_in) for flag, held_in in _FLAGS.items()),
+    running=[(Output(Data.SAVE, "loading"), True, False)],  # or it would save the last reading
 )
 def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tuple[Any, ...]:
     chosen = {role: name for role, name in common.by_name(ctx.inputs_list[0]).items() if name}

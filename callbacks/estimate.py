@@ -127,6 +127,7 @@ def _shown_fit(shown: dict[str, Any]) -> Fit:
     Output(Estimate.SCHOOL, "figure"),
     Input(Estimate.RUN, "data"),
     Input(Estimate.POLL, "n_intervals"),
+    running=common.one_at_a_time(Estimate.POLL),
 )
 def watch(run: str | None, _: int) -> tuple[Any, ...]:
     if not run:

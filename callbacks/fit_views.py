@@ -4,7 +4,7 @@ import hashlib
 
 from dash import Input, Output, callback, ctx
 
-from callbacks.common import ending, progress
+from callbacks.common import ending, one_at_a_time, progress
 from layouts.components import Node, hint, notice, table
 from layouts.fit_views import ALL_STATES, STATE_CHOICES
 from layouts.ids import Rival
@@ -41,6 +41,7 @@ def region_charts(fit: Fit, region: str, quantity: str) -> list[Figure]:
     Input(Rival.FIT, "data"),
     Input(Rival.START, "n_clicks"),
     Input(Rival.POLL, "n_intervals"),
+    running=one_at_a_time(Rival.POLL),
 )
 def compare_models(reference: str, *_: int) -> tuple[Node, bool, str]:
     work = workspace()

@@ -119,6 +119,7 @@ def cancel_backtest(_: int, run: str) -> None:
     Output(Forecast.CANCEL, "disabled"),
     Input(Forecast.BACKTEST, "data"),
     Input(Forecast.POLL, "n_intervals"),
+    running=common.one_at_a_time(Forecast.POLL),
 )
 def watch_backtest(run: str | None, _: int) -> tuple[Node, Node, bool, bool]:
     if not run:

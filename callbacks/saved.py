@@ -28,7 +28,9 @@ def open_page(_: Query) -> Node:
     prevent_initial_call=True,
 )
 def rename(_: Any) -> Node:
-    typed = common.by_name(ctx.inputs_list[0])
+    """Only the boxes that changed: the others may be older than a renaming in another tab."""
+    edited = [box for box in ctx.inputs_list[0] if box["id"] in ctx.triggered_prop_ids.values()]
+    typed = common.by_name(edited)
     changed = [item for item in _items() if typed.get(item.id, item.name) != item.name]
     for item in changed:
         workspace().store.rename(current_visitor(), item.id, typed[item.id])

@@ -16,7 +16,7 @@ from dash import (
 )
 
 from callbacks import data, estimate, forecast, overview, saved, what_if
-from callbacks.common import NotReadyError, progress
+from callbacks.common import NotReadyError, one_at_a_time, progress
 from layouts import method, shell
 from layouts.addresses import PREFIX, Query
 from layouts.components import Node, notice
@@ -82,6 +82,7 @@ def _open(path: str, query: Query) -> Node:
     Input(Shell.POLL, "n_intervals"),
     State(Shell.WAITING, "key"),
     State(Shell.VISIT, "data"),
+    running=one_at_a_time(Shell.POLL),
     prevent_initial_call=True,
 )
 def wait_for_fit(_: int, reference: str, visit: dict[str, Any]) -> tuple[Node, bool]:

@@ -1,11 +1,9 @@
 """What if: open a plan, edit it, and show its results live."""
 
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from dash import (
-    ALL,
     ClientsideFunction,
     Input,
     Output,
@@ -17,26 +15,23 @@ from dash import (
     set_props,
 )
 
-from callbacks import common, what_if_sharing  # noqa: F401 (it registers its callbacks)
+from callbacks import common, what_if_editor, what_if_sharing  # noqa: F401 (for their callbacks)
 from callbacks import what_if_form as form
-from layouts import ids, what_if
+from layouts import what_if
 from layouts.addresses import Query, map_address
 from layouts.components import Node, notes, notice, table
 from layouts.controls import options
 from layouts.ids import WhatIf
-from layouts.scenario_editor import editor
 from seird_core.errors import InputError
 from seird_core.formats import validated
 from seird_core.plots import maps, scenario_charts, scenario_tables
 from seird_core.projection.scenarios.comparison import Comparison, compare
 from seird_core.projection.scenarios.plans import (
-    MOST_SCENARIOS,
     Plan,
     plan_from_json,
     plan_from_link,
     plan_to_link,
 )
-from seird_core.projection.scenarios.presets import make_preset
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
@@ -122,7 +117,10 @@ def simulate(*values: Any) -> list[Any]:
         plan = validated(Plan, form.read_values([ctx.states_list[0], *ctx.inputs_list]))
         comparison = compare(form.setting_of(plan))
     except InputError as error:
-        return [(before or {}) | {"error": [str(error), error.field]}, *[no_update] * 5]
+        return [
+            (before or {}) | {"error": [str(error), error.field, error.is_nested]},
+            *[no_update] * 5,
+        ]
     setting, measure = comparison.setting, _measure(comparison, outcome, view)
     region = common.known_region(setting.place, region)
     status = {
@@ -168,14 +166,14 @@ def show_status(status: dict[str, Any]) -> list[Any]:
     error = InputError(*status["error"]) if "error" in status else None
     cautions, views = " ".join(status.get("cautions", [])), _views(status.get("names", []))
     message = notice(cautions, "caution") if cautions else None
-    is_own = error and not str(error).startswith("Scenario")
+    field = error.field if error and not error.is_nested else None
     return [
         notice(f"{error} The last valid result is shown.", "error") if error else message,
         common.fault(error),
         status.get("legend", "Map"),
         options(views),
         options({key: name for key, name in views.items() if int(key) >= 0}),
-        *(str(error) if error and is_own and error.field == name else None for name in _CHECKED),
+        *(str(error) if field == name else None for name in _CHECKED),
     ]
 
 
@@ -185,53 +183,3 @@ def show_status(status: dict[str, Any]) -> list[Any]:
 def pick_region(click: dict[str, Any], source: str) -> None:
     control = WhatIf.ORIGIN if source.startswith(form.OUTBREAK) else WhatIf.REGION
     set_props(control, {"value": click["points"][0]["customdata"]})
-
-
-@callback(
-    Output(WhatIf.EDITOR, "children"),
-    Output(WhatIf.PRESET, "value"),
-    Output(WhatIf.PRESET, "error"),
-    Input(WhatIf.PRESET, "value"),
-    Input(ids.part(ids.EDITOR, ALL, "add"), "value"),
-    Input(ids.part(ids.EDITOR, ALL, "remove"), "n_clicks"),
-    *(State(id, "value") for id in form.CONTROLS),
-    prevent_initial_call=True,
-)
-def edit(*_: Any) -> tuple[Any, ...]:
-    """Add or remove a scenario or an intervention, keeping what is typed in the others."""
-    if not (trigger := common.clicked()):
-        return no_update, no_update, no_update
-    try:
-        values = form.read_values(ctx.states_list)
-        setting = form.setting_of(validated(Plan, values | {"scenarios": []}))
-        _apply(values["scenarios"], trigger, ctx.triggered[0]["value"], setting)
-        return editor(validated(Plan, values).scenarios, setting.place), None, None
-    except InputError as error:
-        return no_update, None, str(error)
-
-
-def _apply(scenarios: list[Any], trigger: Any, choice: str, setting: Setting) -> None:
-    if trigger == WhatIf.PRESET:
-        if len(scenarios) == MOST_SCENARIOS:
-            raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove one first.")
-        preset = make_preset(
-            choice,
-            setting.place,
-            setting.start,
-            setting.plan.outbreak.origin if setting.plan.outbreak else None,
-        )
-        taken = {each["name"] for each in scenarios}
-        name = next(
-            n for n in (preset.name, *(f"{preset.name} {i}" for i in range(2, 6))) if n not in taken
-        )
-        scenarios.append(preset.model_dump() | {"name": name})
-        return
-    scenario, *inner = map(int, trigger["name"].split("/"))
-    if trigger["part"] == "add":
-        scenarios[scenario]["interventions"].append(
-            {"kind": choice, "start": setting.start + timedelta(8)}
-        )
-    elif inner:
-        del scenarios[scenario]["interventions"][inner[0]]
-    else:
-        del scenarios[scenario]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from dash import ALL
+from dash import ALL, State, ctx
 
 from callbacks.common import by_name, finished_fit
 from layouts import ids
@@ -23,6 +23,7 @@ PLAIN = {
 }  # fmt: skip
 FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(WhatIf.AMOUNTS, ALL, "number")
 CONTROLS: list[Any] = [*PLAIN.values(), FIELDS, AMOUNTS]
+STATES = [State(id, "value") for id in CONTROLS]  # a callback lists them before its other states
 _OUTBREAK_WEEKS = 29  # the paper's 200 days
 
 
@@ -47,6 +48,20 @@ def setting_of(plan: Plan) -> Setting:
         for intervention in scenario.interventions:
             find_regions(setting.place, intervention.regions)
     return setting
+
+
+def current_plan() -> Plan:
+    """The plan in `STATES`. The page's link lags behind it while a simulation is under way."""
+    return validated(Plan, read_values(ctx.states_list))
+
+
+def bare_setting() -> Setting:
+    """The setting in `STATES` without its scenarios, which may be half typed."""
+    return setting_of(validated(Plan, read_values(ctx.states_list) | {"scenarios": []}))
+
+
+def scenario_names() -> list[str]:
+    return [scenario["name"] for scenario in read_values(ctx.states_list)["scenarios"]]
 
 
 def read_values(groups: list[Any]) -> dict[str, Any]:
@@ -81,19 +96,17 @@ def _share(path: str, percent: Any) -> float:
 
 
 def _nest(fields: dict[str, Any]) -> list[dict[str, Any]]:
+    """Cards keep the order in which Dash lists their fields, which is their order on the page."""
     names, interventions = {}, defaultdict[str, Any](lambda: defaultdict(dict))
     for path, value in fields.items():
         scenario, *inner, name = path.split("/")
         if inner:
-            interventions[scenario][int(inner[0])][name] = _blank_as_none(value)
+            interventions[scenario][inner[0]][name] = _blank_as_none(value)
         else:
             names[scenario] = value.strip()
     return [
-        {
-            "name": names[index],
-            "interventions": [each for _, each in sorted(interventions[index].items())],
-        }
-        for index in sorted(names)
+        {"name": name, "interventions": list(interventions[key].values())}
+        for key, name in names.items()
     ]
 
 

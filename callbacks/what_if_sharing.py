@@ -28,22 +28,22 @@ from seird_core.datasets.plain_table import to_csv
 from seird_core.errors import InputError
 from seird_core.hosting.access import current_visitor
 from seird_core.plots import scenario_charts
-from seird_core.plots.figures import Figure
+from seird_core.plots.figures import Figure, empty
 from seird_core.plots.scenario_report import scenario_report
 from seird_core.plots.scenario_tables import describe_effort
 from seird_core.projection.scenarios import questions
 from seird_core.projection.scenarios.comparison import compare
 from seird_core.projection.scenarios.plans import (
+    Scenario,
     plan_from_json,
-    plan_from_link,
     plan_to_json,
     plan_to_link,
 )
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
-_LINK = State(WhatIf.LINK, "data")
 _EFFORT = State(WhatIf.EFFORT_START, "value"), State(WhatIf.PROBABILITY, "value")
+_VARIED = State(WhatIf.SUBJECT, "value"), State(WhatIf.RESULT, "value")
 
 for _result, _button in (
     (WhatIf.EFFORT, WhatIf.FIND_EFFORT),
@@ -60,68 +60,87 @@ for _result, _button in (
 @callback(
     Output(WhatIf.EFFORT, "children"),
     Input(WhatIf.FIND_EFFORT, "n_clicks"),
+    *form.STATES,
     *_EFFORT,
-    _LINK,
     running=[(Output(WhatIf.FIND_EFFORT, "loading"), True, False)],
     prevent_initial_call=True,
 )
-def find_effort(_: int, start: str, percent: float | str, packed: str) -> Node:
+def find_effort(*values: Any) -> Node:
     try:
-        return notice(_effort(form.setting_of(plan_from_link(packed)), start, percent))
+        setting = form.setting_of(form.current_plan())
+        effort = _effort(setting, *values[-2:])
     except InputError as error:
         return notice(str(error), "error")
+    return notice(describe_effort(setting, effort), "caution" if effort.reduction is None else "")
 
 
-def _effort(setting: Setting, start: str, percent: float | str) -> str:
+def _effort(setting: Setting, start: str, percent: float | str) -> questions.Effort:
     first = parse_day(start, "The start") if start else setting.start
-    effort = questions.least_cut(setting, first, float(percent or 0) / 100)
-    return describe_effort(setting, first, effort)
+    return questions.least_cut(setting, first, float(percent or 0) / 100)
 
 
 @callback(
     Output(WhatIf.SENSITIVITY, "figure"),
     Input(WhatIf.FIND_SENSITIVITY, "n_clicks"),
-    State(WhatIf.SUBJECT, "value"),
-    State(WhatIf.RESULT, "value"),
-    _LINK,
+    *form.STATES,
+    *_VARIED,
     running=[(Output(WhatIf.FIND_SENSITIVITY, "loading"), True, False)],
     prevent_initial_call=True,
 )
-def find_sensitivity(_: int, subject: str, outcome: str, packed: str) -> Figure:
-    plan = plan_from_link(packed)
-    interventions = {str(index): each.interventions for index, each in enumerate(plan.scenarios, 1)}
-    table = questions.sensitivity(form.setting_of(plan), interventions.get(subject, ()), outcome)
-    return scenario_charts.sensitivity_chart(table, outcome)
+def find_sensitivity(*values: Any) -> Figure:
+    try:
+        return _sensitivity(form.setting_of(form.current_plan()), *values[-2:])[1]
+    except InputError as error:
+        return empty(str(error))
+
+
+def _sensitivity(setting: Setting, subject: str, outcome: str) -> tuple[str, Figure]:
+    """The name of the run that was varied, and its chart."""
+    scenarios = {str(index): each for index, each in enumerate(setting.plan.scenarios, 1)}
+    scenario = scenarios.get(subject, Scenario(name="Baseline"))
+    table = questions.sensitivity(setting, scenario.interventions, outcome)
+    return scenario.name, scenario_charts.sensitivity_chart(table, outcome)
 
 
 @callback(
     Output(WhatIf.DOWNLOAD, "data"),
     *(Input(id, "n_clicks") for id in (WhatIf.FILE, WhatIf.CSV, WhatIf.REPORT)),
+    *form.STATES,
     *_EFFORT,
-    _LINK,
+    *_VARIED,
+    State(WhatIf.FIND_SENSITIVITY, "n_clicks"),
     prevent_initial_call=True,
 )
 def download(*values: Any) -> Any:
-    start, percent, packed = values[-3:]
-    plan, effort = plan_from_link(packed), ""
+    start, percent, subject, outcome, was_varied = values[-5:]
+    try:
+        setting, effort = form.setting_of(form.current_plan()), None
+    except InputError as error:
+        set_props(WhatIf.KEPT, {"children": notice(f"Not downloaded. {error}", "error")})
+        return no_update
+    set_props(WhatIf.KEPT, {"children": None})
     if ctx.triggered_id == WhatIf.FILE:
-        return dcc.send_string(plan_to_json(plan), "scenario.json")
-    comparison = compare(form.setting_of(plan))
+        return dcc.send_string(plan_to_json(setting.plan), "scenario.json")
     if ctx.triggered_id == WhatIf.CSV:
-        return dcc.send_string(to_csv(comparison.curves(), digits=8), "scenarios.csv")
+        return dcc.send_string(to_csv(compare(setting).curves(), digits=8), "scenarios.csv")
     with suppress(InputError):  # it needs the beds available
-        effort = _effort(comparison.setting, start, percent)
-    return dcc.send_string(scenario_report(comparison, effort), "scenario-report.html")
+        effort = _effort(setting, start, percent)
+    varied = _sensitivity(setting, subject, outcome) if was_varied else None
+    report = scenario_report(compare(setting), effort, varied)
+    return dcc.send_string(report, "scenario-report.html")
 
 
 @callback(
     Output(WhatIf.KEPT, "children"),
     Input(WhatIf.SAVE, "n_clicks"),
-    _LINK,
+    *form.STATES,
     prevent_initial_call=True,
 )
-def save(_: int, packed: str) -> Node:
-    plan = plan_from_link(packed)
+def save(*_: Any) -> Node:
+    try:
+        plan = form.setting_of(form.current_plan()).plan
+    except InputError as error:
+        return notice(f"Not saved. {error}", "error")
     name = ", ".join(scenario.name for scenario in plan.scenarios) or "Baseline"
     workspace().store.save(current_visitor(), "scenario", name, plan_to_json(plan).encode())
     return notice([f"Saved as “{name}”. See ", link("your saved work", address("/saved")), "."])

@@ -12,6 +12,7 @@ from seird_core.plots.figures import Figure, empty
 from seird_core.plots.fit_tables import Headline
 
 Node: TypeAlias = Any  # a component, text, None, or a list of those
+POLL_MS = 300
 _GRAPH: Any = {"displayModeBar": False, "scrollZoom": False, "responsive": True}
 
 
@@ -132,6 +133,11 @@ def chart(id: str, label: str, height: int = 250, figure: Figure | None = None) 
     return html.Div(
         [html.Div(graph, role="img", **attributes(aria_label=label)), button], className="chart"
     )
+
+
+def poll(id: str, disabled: bool = True) -> Node:
+    """Ticks while a job runs. Its callback takes `running=common.one_at_a_time(id)`."""
+    return dcc.Interval(id, interval=POLL_MS, disabled=disabled)
 
 
 def animated_map(parts: ids.Map, frames: int, position: int, height: int) -> Node:

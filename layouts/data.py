@@ -157,7 +157,7 @@ def file_list(files: Sequence[Mapping[str, str]]) -> Node:
     ]
 
 
-def column_choices(layouts: Sequence[Layout]) -> Node:
+def column_choices(layouts: Sequence[Layout], chosen: Mapping[str, str]) -> Node:
     """A choice for each role. Left alone, it stays our guess."""
     headers = [
         text
@@ -175,7 +175,7 @@ def column_choices(layouts: Sequence[Layout]) -> Node:
             ids.part(ids.COLUMN, role, "choice"),
             role.replace("_", " ").capitalize(),
             choices,
-            None,
+            chosen[role] if chosen.get(role) in choices else None,
             "",
             placeholder=f"Guess: {guesses[role]}" if role in guesses else "Not found",
             allowDeselect=True,

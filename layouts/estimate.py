@@ -18,6 +18,7 @@ from layouts.components import (
     hint,
     link,
     page_head,
+    poll,
     row,
     with_sidebar,
 )
@@ -73,7 +74,7 @@ def page(form: Form, query: Query) -> Node:
         dcc.Store(Estimate.RUN, data=form.run or None),
         dcc.Store(Estimate.SHOWN),
         dcc.Store(Estimate.FAULTS),
-        dcc.Interval(Estimate.POLL, interval=300, disabled=True),
+        poll(Estimate.POLL),
     )
 
 

@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from layouts.components import Node, card, chart, columns, notes, notice
+from layouts.components import Node, card, chart, columns, notes, notice, poll
 from layouts.controls import button, select
 from layouts.ids import Rival
 from seird_core.inference.results import Fit
@@ -59,7 +59,7 @@ def rival_card(reference: str) -> Node:
         "The two models compared",
         html.Div(id=Rival.BODY),
         dcc.Store(Rival.FIT, data=reference),
-        dcc.Interval(Rival.POLL, interval=600, disabled=True),
+        poll(Rival.POLL),
         help="One-step predictions on the same data. A sound 95% band holds about 95%.",
         tools=[button("Fit the other model", Rival.START, display="none")],
     )

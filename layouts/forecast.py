@@ -15,6 +15,7 @@ from layouts.components import (
     download_link,
     hint,
     page_head,
+    poll,
     stack,
     table,
     tool,
@@ -114,7 +115,7 @@ def _backtest_card(weeks: int, run: str) -> Node:
             html.Div(id=Forecast.SCORES),
         ),
         dcc.Store(Forecast.BACKTEST, data=run or None),
-        dcc.Interval(Forecast.POLL, interval=600, disabled=True),
+        poll(Forecast.POLL),
         help="The honest test: refit on the past alone at each date, forecast, "
         "and score against what came.",
         tools=[

@@ -1,12 +1,13 @@
-"""Scenarios as editable cards. A field's name is its path in the plan, such as "0/1/start"."""
+"""Scenarios as editable cards. A field's name is the keys of its cards, as in "3f9c/a01d/start"."""
 
+import secrets
 from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 
 from layouts import ids
-from layouts.components import Node, row, tool
+from layouts.components import Node, row, stack, tool
 from layouts.controls import amount, date_box, number_box, region_choices, select, several, text_box
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import find_regions
@@ -16,10 +17,14 @@ from seird_core.projection.scenarios.plans import Scenario
 
 
 def editor(scenarios: Sequence[Scenario], place: Dataset) -> Node:
-    return [
-        _scenario(str(index), scenario, place, SERIES_COLOURS[index + 1])
-        for index, scenario in enumerate(scenarios)
-    ]
+    """The style sheet colours the cards by their position, as the charts do."""
+    colours = {f"--scenario-{index}": colour for index, colour in enumerate(SERIES_COLOURS)}
+    cards = [scenario_card(scenario, place) for scenario in scenarios]
+    return html.Div(cards, id=ids.WhatIf.EDITOR, className="stack scenarios", style=colours)
+
+
+def _new_key() -> str:
+    return secrets.token_hex(4)
 
 
 def _field(path: str) -> dict[str, Any]:
@@ -30,14 +35,15 @@ def _remove(path: str, label: str) -> Node:
     return tool("trash", label, ids.part(ids.EDITOR, path, "remove"), show_label=False)
 
 
-def _scenario(path: str, scenario: Scenario, place: Dataset, colour: str) -> Node:
+def scenario_card(scenario: Scenario, place: Dataset) -> Node:
+    path = _new_key()
     name = text_box(_field(f"{path}/name"), "Scenario name", scenario.name, flex=1)
     kinds = {key: kind.title for key, kind in KINDS.items()}
     children = [
         row(name, _remove(path, "Remove this scenario"), kind="ends"),
-        *(
-            _intervention(f"{path}/{index}", each, place)
-            for index, each in enumerate(scenario.interventions)
+        stack(
+            *(intervention_card(path, each, place) for each in scenario.interventions),
+            id=ids.part(ids.EDITOR, path, "interventions"),
         ),
         select(
             ids.part(ids.EDITOR, path, "add"),
@@ -47,13 +53,11 @@ def _scenario(path: str, scenario: Scenario, place: Dataset, colour: str) -> Nod
             placeholder="Add an intervention",
         ),
     ]
-    return html.Div(
-        children, className="well stack", style={"borderLeft": f"3px solid {colour}", "gap": 8}
-    )
+    return html.Div(children, id=ids.part(ids.EDITOR, path, "card"), className="well stack")
 
 
-def _intervention(path: str, intervention: Intervention, place: Dataset) -> Node:
-    sizes = []
+def intervention_card(scenario: str, intervention: Intervention, place: Dataset) -> Node:
+    path, sizes = f"{scenario}/{_new_key()}", []
     for name, field in type(intervention).model_fields.items():
         title, value, help = str(field.title), getattr(intervention, name), str(field.description)
         if name in ("doses_per_day", "delay_days"):
@@ -97,4 +101,4 @@ def _intervention(path: str, intervention: Intervention, place: Dataset) -> Node
         ),
         html.Div(text_box(_field(f"{path}/kind"), "Kind", intervention.kind), hidden=True),
     ]
-    return html.Div(children, className="stack", style={"gap": 6})
+    return stack(*children, id=ids.part(ids.EDITOR, path, "card"), style={"gap": 6})

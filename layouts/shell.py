@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from layouts.addresses import address
-from layouts.components import Node, attributes, hint, link, notice, stack, tool
+from layouts.components import Node, attributes, hint, link, notice, poll, stack, tool
 from layouts.ids import Shell
 from seird_core.inference.progress import STAGES
 from seird_core.runs.jobs import Status
@@ -87,7 +87,7 @@ def waiting_page(reference: str, bar: Node) -> Node:
         html.H1("Fitting the model"),
         hint("The result is kept, so this happens only once. You can leave and come back."),
         html.Div(bar, id=Shell.WAITING, key=reference),
-        dcc.Interval(Shell.POLL, interval=400),
+        poll(Shell.POLL, disabled=False),
     ]
     return html.Div(body, className="card stack narrow")
 

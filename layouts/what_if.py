@@ -170,7 +170,7 @@ def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
             "Up to four. Each can be edited in place.",
             placeholder="Choose a preset",
         ),
-        html.Div(editor(plan.scenarios, place), id=WhatIf.EDITOR, className="stack"),
+        editor(plan.scenarios, place),
         number_box(
             WhatIf.CAPACITY,
             str(fields["capacity"].title),

@@ -39,13 +39,13 @@ def validated(kind: type[Settings], values: Any) -> Settings:
     ]
     where = f"{', '.join(items).capitalize()}: " if items else ""
     if given in (None, ""):
-        raise InputError(f"{where}{field or 'it'} is empty, and needs a value.", field)
+        raise InputError(f"{where}{field or 'it'} is empty, and needs a value.", field, bool(items))
     complaint = problem["msg"]
     for theirs, ours in _REWORDINGS.items():
         complaint = complaint.replace(theirs, ours)
     complaint = f" {complaint}" if complaint[0].islower() else f": {complaint}"
     quoted = "" if isinstance(given, dict | list) else f" (it is {str(given)[:60]!r})"
-    raise InputError(f"{where}{field or 'settings'}{complaint}{quoted}.", field)
+    raise InputError(f"{where}{field or 'settings'}{complaint}{quoted}.", field, bool(items))
 
 
 @contextmanager

@@ -2,21 +2,27 @@
 
 from seird_core.datasets.selection import find_regions
 from seird_core.plots import scenario_charts, scenario_tables
+from seird_core.plots.figures import Figure
 from seird_core.plots.maps import region_figure
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import OUTCOMES, day
 from seird_core.projection.scenarios.comparison import Comparison
+from seird_core.projection.scenarios.questions import Effort
 
 _MOST_REGION_TABLES = 4
 
 
-def scenario_report(comparison: Comparison, effort: str = "") -> str:
+def scenario_report(
+    comparison: Comparison, effort: Effort | None = None, varied: tuple[str, Figure] | None = None
+) -> str:
+    """`varied` is a run's name and its sensitivity chart."""
     setting = comparison.setting
+    needed = [scenario_tables.describe_effort(setting, effort)] if effort else []
     plan, place = setting.plan, setting.place
     sections = [
         Section(
             "Results, with 95% intervals",
-            [*scenario_tables.cautions(setting), *filter(None, [effort])],
+            [*scenario_tables.cautions(setting), *needed],
             scenario_tables.comparison_table(comparison),
         ),
         *(
@@ -40,6 +46,13 @@ def scenario_report(comparison: Comparison, effort: str = "") -> str:
                 scenario.name,
                 [*lines, f"Below: {averted.title.lower()}."],
                 figures=[region_figure(place, averted)],
+            )
+        )
+    if varied:
+        name, chart = varied
+        sections.append(
+            Section(
+                f"What matters most: {name}", ["Each assumption is varied alone."], figures=[chart]
             )
         )
     sections += [

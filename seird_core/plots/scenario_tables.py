@@ -1,7 +1,5 @@
 """Scenarios' results and assumptions, worded for a reader."""
 
-from datetime import date
-
 import pandas as pd
 
 from seird_core.datasets.dataset import TOTAL, Dataset
@@ -63,7 +61,8 @@ def describe_intervention(intervention: Intervention, place: Dataset) -> str:
     return f"{intervention.title} ({'; '.join(sizes)}) in {where}, from {start} to {end}."
 
 
-def describe_effort(setting: Setting, first: date, effort: Effort) -> str:
+def describe_effort(setting: Setting, effort: Effort) -> str:
+    first = effort.start
     beds = f"{setting.plan.hospital.capacity:,.0f} beds in {effort.chance:.0%} of runs"
     if effort.reduction is None:
         return f"Too late: even a full stop from {day(first)} stays within {beds}. Start earlier."

@@ -105,6 +105,8 @@ def test_a_corrected_column_no_map_and_hostile_names(page, write):
     expect(page.get_by_text("The data have no cases")).to_be_visible()
     choose(page, page.get_by_role("textbox", name="Cases", exact=True), "sick")
     expect(page.locator(".headlines")).to_contain_text("1,120")
+    upload(page, "population", write("region,population\n<b>x</b>,70000\n=1+1,70000", "people.csv"))
+    expect(page.locator(".headlines")).to_contain_text("1,120Among 140,000")  # still corrected
     fit_what_was_uploaded(page)
     expect(page.locator("#overview-map .bars .point")).to_have_count(2)
     expect(page.locator("#overview-map")).to_contain_text("<b>x</b>")

@@ -2,7 +2,6 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks.harness import wait_until
 from tests.support.pages import changed, choose, click_region, download, settle, traces
 
 pytestmark = pytest.mark.browser
@@ -18,29 +17,6 @@ def test_a_slider_and_a_click_change_the_simulation(page):
     expect(page.locator("#whatif-assumptions")).to_contain_text("Dallas")
     page.get_by_role("textbox", name="Recovery rate").fill("0.999")
     expect(page.locator(".parameter").get_by_role("alert")).to_contain_text("more than 1")
-
-
-def test_a_stale_answer_never_overwrites_a_newer_one(page):
-    page.goto("/what-if")
-    traces(page, "whatif-curves")
-    held = []
-    page.route(
-        "**/_dash-update-component*",
-        lambda route: (
-            held.append(route)
-            if "0.777" in route.request.post_data and not held
-            else route.continue_()
-        ),
-    )
-    box = page.get_by_role("textbox", name="Infection rate")
-    box.fill("0.777")
-    wait_until(lambda: page.wait_for_timeout(1) or held, 30)
-    box.fill("0.222")
-    expect(page.locator("#whatif-assumptions")).to_contain_text("0.222")
-    with page.expect_response("**/_dash-update-component*"):
-        held[0].continue_()
-    page.wait_for_timeout(500)
-    assert "0.222" in page.locator("#whatif-assumptions").inner_text()
 
 
 def test_build_compare_share_and_report(page, new_page):
@@ -83,6 +59,8 @@ def test_build_compare_share_and_report(page, new_page):
     expect(other.locator(".choroplethlocation")).to_have_count(22)
     expect(other.locator("main")).to_contain_text("9,000 beds")
     expect(other.locator("footer")).to_contain_text("seed 1")
+    other.goto(download(page, page.get_by_label("Report", exact=True)).as_uri())
+    expect(other.locator("section", has_text="What matters most")).to_contain_text("Fatality")
 
 
 def test_bad_links_files_and_dates_leave_the_work_in_place(page, write):
@@ -97,6 +75,8 @@ def test_bad_links_files_and_dates_leave_the_work_in_place(page, write):
     expect(page.get_by_role("alert")).to_contain_text("newer")
     page.get_by_label("To", exact=True).fill("2020-01-01")
     expect(page.locator("#whatif-message")).to_contain_text("reversed")
+    page.get_by_label("Save", exact=True).click()
+    expect(page.locator("#whatif-kept")).to_contain_text("Not saved")
     expect(table).to_contain_text("circuit breaker")
     page.get_by_label("Remove this scenario").click()
     expect(table).not_to_contain_text("circuit breaker")

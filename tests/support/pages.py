@@ -1,6 +1,9 @@
 """Drive the dashboard as a user does."""
 
+from contextlib import contextmanager
 from pathlib import Path
+
+from benchmarks.harness import wait_until
 
 
 def choose(page, control, option):
@@ -47,3 +50,22 @@ def settle(page):
     page.wait_for_selector("h1:not(:text('Fitting the model'))")
     page.wait_for_timeout(1200)
     page.wait_for_function("() => !document.querySelector('[data-dash-is-loading=true]')")
+
+
+@contextmanager
+def slow_server(page, clue):
+    """Requests that hold `clue` get no answer until the block ends. Yields a wait for the first."""
+    held, calls = [], "**/_dash-update-component*"
+
+    def hold(route):
+        if clue in route.request.post_data:
+            held.append(route)
+        else:
+            route.fallback()
+
+    page.route(calls, hold)
+    yield lambda: wait_until(lambda: page.wait_for_timeout(1) or held, 90)
+    clue = "\0"
+    for route in held:
+        with page.expect_response(lambda response, sent=route.request: response.request == sent):
+            route.continue_()

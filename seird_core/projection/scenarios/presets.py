@@ -12,6 +12,7 @@ from seird_core.projection.scenarios.interventions import (
 )
 from seird_core.projection.scenarios.plans import Scenario
 
+LEAD_DAYS = 8  # a new intervention begins a week after the first simulated day
 PRESETS = {
     "masks": "Masks everywhere",
     "lockdown": "Early lockdown of one region",
@@ -24,7 +25,10 @@ PRESETS = {
 
 def make_preset(key: str, place: Dataset, start: date, origin: str | None) -> Scenario:
     """The lockdown falls on a new outbreak's origin, or else on the largest region."""
-    soon, region = start + timedelta(8), (origin or place.regions[place.population.argmax()],)
+    soon, region = (
+        start + timedelta(LEAD_DAYS),
+        (origin or place.regions[place.population.argmax()],),
+    )
     interventions: dict[str, tuple[Intervention, ...]] = {
         "masks": (Transmission(reduction=0.2, start=soon),),
         "lockdown": (

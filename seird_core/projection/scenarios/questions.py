@@ -18,6 +18,7 @@ Variation = Callable[[Setting, Sequence[Intervention], int], tuple[Setting, Sequ
 
 @dataclass(frozen=True)
 class Effort:
+    start: date
     reduction: float | None  # None if even a full stop is too late
     chance: float  # of staying under capacity, with that cut or with a full stop
 
@@ -39,7 +40,7 @@ def least_cut(setting: Setting, start: date, probability: float) -> Effort:
         return float(np.mean(runs.of("hospitalized")[..., -1].max(axis=1) <= capacity))
 
     percent = bisect_left(range(101), probability, key=chance)
-    return Effort(percent / 100 if percent <= 100 else None, chance(min(percent, 100)))
+    return Effort(start, percent / 100 if percent <= 100 else None, chance(min(percent, 100)))
 
 
 def sensitivity(

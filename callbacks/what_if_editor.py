@@ -1,0 +1,95 @@
+"""What if: adding and removing scenarios and interventions.
+
+A card is appended or emptied, and the others are never redrawn: that would wipe out whatever was
+being typed in them.
+"""
+
+from datetime import timedelta
+from itertools import count
+from typing import Any
+
+from dash import (
+    MATCH,
+    ClientsideFunction,
+    Input,
+    Output,
+    Patch,
+    callback,
+    clientside_callback,
+    ctx,
+    no_update,
+)
+from dash.exceptions import PreventUpdate
+
+from callbacks import what_if_form as form
+from layouts import ids
+from layouts.components import Node
+from layouts.ids import WhatIf
+from layouts.scenario_editor import intervention_card, scenario_card
+from seird_core.errors import InputError
+from seird_core.projection.scenarios.interventions import KINDS
+from seird_core.projection.scenarios.plans import MOST_SCENARIOS
+from seird_core.projection.scenarios.presets import LEAD_DAYS, make_preset
+
+_ADD = ids.part(ids.EDITOR, MATCH, "add")
+
+clientside_callback(
+    ClientsideFunction("controls", "empty"),
+    Output(ids.part(ids.EDITOR, MATCH, "card"), "children"),
+    Input(ids.part(ids.EDITOR, MATCH, "remove"), "n_clicks"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output(WhatIf.EDITOR, "children"),
+    Output(WhatIf.PRESET, "value"),
+    Output(WhatIf.PRESET, "error"),
+    Input(WhatIf.PRESET, "value"),
+    *form.STATES,
+    prevent_initial_call=True,
+)
+def add_scenario(preset: str | None, *_: Any) -> tuple[Any, None, str | None]:
+    if not preset:
+        raise PreventUpdate
+    try:
+        taken, setting = form.scenario_names(), form.bare_setting()
+        if len(taken) >= MOST_SCENARIOS:
+            raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove one first.")
+    except InputError as error:
+        return no_update, None, str(error)
+    origin = setting.plan.outbreak.origin if setting.plan.outbreak else None
+    scenario = make_preset(preset, setting.place, setting.start, origin)
+    scenario = scenario.model_copy(update={"name": _unused(scenario.name, taken)})
+    return _appending(scenario_card(scenario, setting.place)), None, None
+
+
+@callback(
+    Output(ids.part(ids.EDITOR, MATCH, "interventions"), "children"),
+    Output(_ADD, "value"),
+    Output(_ADD, "error"),
+    Input(_ADD, "value"),
+    *form.STATES,
+    prevent_initial_call=True,
+)
+def add_intervention(kind: str | None, *_: Any) -> tuple[Any, None, str | None]:
+    if kind not in KINDS:
+        raise PreventUpdate
+    try:
+        setting = form.bare_setting()
+    except InputError as error:
+        return no_update, None, str(error)
+    intervention = KINDS[kind](start=setting.start + timedelta(LEAD_DAYS))
+    card = intervention_card(ctx.inputs_list[0]["id"]["name"], intervention, setting.place)
+    return _appending(card), None, None
+
+
+def _unused(name: str, taken: list[str]) -> str:
+    numbered = (f"{name} {number}" if number > 1 else name for number in count(1))
+    return next(each for each in numbered if each not in taken)
+
+
+def _appending(card: Node) -> Patch:
+    patch = Patch()
+    patch.append(card)
+    return patch

@@ -1,0 +1,85 @@
+"""What a user does while an answer is on its way is never lost."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.pages import choose, download, slow_server, traces
+
+pytestmark = pytest.mark.browser
+_LATE_ANSWERS = """{
+  const fetchAtOnce = fetch;
+  window.fetch = (...request) => fetchAtOnce(...request)
+    .then((answer) => new Promise((resolve) => setTimeout(resolve, 900, answer)));
+}"""
+
+
+def scenario_file(page):
+    return json.loads(download(page, page.get_by_label("File", exact=True)).read_text())
+
+
+def test_a_stale_answer_never_overwrites_a_newer_one(page):
+    page.goto("/what-if")
+    traces(page, "whatif-curves")
+    box = page.get_by_role("textbox", name="Infection rate")
+    with slow_server(page, "0.777") as until_asked:
+        box.fill("0.777")
+        until_asked()
+        box.fill("0.222")
+        expect(page.locator("#whatif-assumptions")).to_contain_text("0.222")
+    page.wait_for_timeout(500)
+    assert "0.222" in page.locator("#whatif-assumptions").inner_text()
+
+
+def test_adding_and_removing_leave_what_is_being_typed(page):
+    page.goto("/what-if")
+    names, legend = page.get_by_label("Scenario name"), page.locator("#whatif-curves .legend")
+    choose(page, "#whatif-preset", "Masks")
+    expect(legend).to_contain_text("Masks")
+    with slow_server(page, '"value":"empty"') as until_asked:
+        choose(page, "#whatif-preset", "New scenario")
+        until_asked()
+        names.fill("First")
+        expect(page.locator("#whatif-preset")).to_have_value("New scenario")
+    expect(legend).to_contain_text("FirstNew scenario")
+    with slow_server(page, '"value":"travel"') as until_asked:
+        choose(page, page.get_by_role("textbox", name="Add an intervention").last, "Less travel")
+        until_asked()
+        names.last.fill("Second")
+    expect(page.get_by_role("textbox", name="Cut in travel")).to_be_visible()
+    expect(legend).to_contain_text("FirstSecond")
+    names.last.fill("Last")
+    page.get_by_label("Remove this scenario").first.click()
+    choose(page, "#whatif-preset", "Test and isolate")
+    expect(legend).to_contain_text("BaselineLastTest and isolate")
+    kinds = [[i["kind"] for i in s["interventions"]] for s in scenario_file(page)["scenarios"]]
+    assert kinds == [["travel"], ["testing"]]
+
+
+def test_a_file_holds_the_plan_on_the_page_though_its_result_is_late(page):
+    page.goto("/what-if")
+    traces(page, "whatif-curves")
+    with slow_server(page, "whatif-curves") as until_asked:
+        page.get_by_label("Beds available").fill("1234")
+        until_asked()
+        assert scenario_file(page)["hospital"]["capacity"] == 1234
+
+
+def test_a_job_is_seen_to_end_though_answers_take_longer_than_the_polling(page):
+    page.add_init_script(_LATE_ANSWERS)
+    page.goto("/forecast")
+    choose(page, "#forecast-every", "Every 4 weeks")
+    page.get_by_role("button", name="Run backtest").click()
+    expect(page.locator("#forecast-scores")).to_contain_text("3 forecast dates")
+
+
+def test_a_data_set_cannot_be_saved_until_its_preview_has_caught_up(page):
+    page.goto("/data")
+    expect(page.locator(".headlines")).to_contain_text("Weeks17")
+    save = page.get_by_role("button", name="Save and estimate")
+    with slow_server(page, "data-recipe.data") as until_asked:
+        choose(page, "#data-exclude", "2020-11-07")
+        until_asked()
+        expect(save).to_be_disabled()
+    expect(save).to_be_enabled()
