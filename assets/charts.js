@@ -4,6 +4,9 @@
   // Without a base map of its own, Plotly would fetch one from the internet.
   window.PlotlyGeoAssets = {topojson: {world_110m: {type: "Topology", objects: {}, arcs: []}}};
 
+  const PATIENCE_MS = 5000;
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 200));
+
   clientside.maps = {
     draw(animation, position, region) {
       if (!animation) throw clientside.PreventUpdate;
@@ -16,6 +19,12 @@
       const coloured = trace.type === "bar" ? {x: values, marker: {...trace.marker, color: values, line}} : {z: values, marker: {line}};
       const figure = {data: [{...trace, ...coloured}, ...rest], layout: structuredClone(animation.figure.layout)};
       return [figure, animation.captions[frame], Math.max(last, 1)];
+    },
+    async whenDrawn(content) {
+      const deadline = Date.now() + PATIENCE_MS;
+      while (!document.querySelector(".choroplethlocation, .bars .point") && Date.now() < deadline) await pause();
+      await pause(); // for the charts beside it
+      return content;
     },
     pick: (click) => click?.points[0].customdata ?? clientside.no_update,
     play(clicks, ticks, isStopped, position, last) {

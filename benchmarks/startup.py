@@ -14,6 +14,7 @@ from benchmarks.reporting import Options, seconds, show
 def run(options: Options) -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         env = environment(Path(folder)) | {"NUMBA_CACHE_DIR": folder}
+        env.pop("PYTHONDONTWRITEBYTECODE", None)  # or no start would be warm
         times = {"First start to a drawn Overview": _time_to_overview(browser, env)}
         start = time.perf_counter()
         subprocess.run(

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import (
     ALL,
+    MATCH,
     ClientsideFunction,
     Input,
     Output,
@@ -162,6 +163,11 @@ def pick_on_click(parts: ids.Map, region: str) -> None:
     )
 
 
+clientside_callback(
+    ClientsideFunction("maps", "whenDrawn"),
+    Output(ids.part(ids.LATER, MATCH, "slot"), "children"),
+    Input(ids.part(ids.LATER, MATCH, "content"), "data"),
+)
 # With no declared outputs, Dash does not hold a simulation back until both are in step.
 clientside_callback(
     ClientsideFunction("controls", "link"),

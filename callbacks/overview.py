@@ -65,15 +65,20 @@ def show_region(region: str, quantity: str, reference: str) -> list[Any]:
 @callback(
     Output(Overview.HEADLINES, "children"),
     Output(Overview.WHEN, "children"),
-    Output(Overview.TABLE, "rowData"),
     _REGION,
     _TIME,
-    Input(Overview.MAP.timer, "disabled"),
     _FIT,
 )
-def show_figures(region: str, step: int, is_stopped: bool, reference: str) -> tuple[Node, str, Any]:
+def show_figures(region: str, step: int, reference: str) -> tuple[Node, str]:
     fit = workspace().fit(reference)
     region, step = common.known_region(fit.data, region), min(step, len(fit.data.dates) - 1)
     when = f"Showing {fit.data.label(region)} on {day(fit.data.dates[step])}."
-    rows = fit_tables.regions_table(fit, step).to_dict("records") if is_stopped else no_update
-    return headline_cards(fit_tables.headlines(fit, region, step)), when, rows
+    return headline_cards(fit_tables.headlines(fit, region, step)), when
+
+
+@callback(Output(Overview.TABLE, "rowData"), _TIME, Input(Overview.MAP.timer, "disabled"), _FIT)
+def show_table(step: int, is_stopped: bool, reference: str) -> Any:
+    if not is_stopped:
+        return no_update
+    fit = workspace().fit(reference)
+    return fit_tables.regions_table(fit, min(step, len(fit.data.dates) - 1)).to_dict("records")

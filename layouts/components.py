@@ -135,6 +135,14 @@ def chart(id: str, label: str, height: int = 250, figure: Figure | None = None) 
     )
 
 
+def after_the_map(name: str, content: Node, height: int) -> Node:
+    """For what is slow to start and out of sight: it is mounted once the page's map is drawn."""
+    slot = html.Div(id=ids.part(ids.LATER, name, "slot"), style={"minHeight": height})
+    return html.Div(
+        [slot, dcc.Store(ids.part(ids.LATER, name, "content"), data=content.to_plotly_json())]
+    )
+
+
 def poll(id: str, disabled: bool = True) -> Node:
     """Ticks while a job runs. Its callback takes `running=common.one_at_a_time(id)`."""
     return dcc.Interval(id, interval=POLL_MS, disabled=disabled)

@@ -17,6 +17,7 @@ def outdated(result: str) -> str:
 SEARCH = "search"  # how a parameter is fitted
 EDITOR = "editor"  # a field or button of a scenario
 COLUMN = "column"  # the choice of a column for a role
+LATER = "later"  # something that waits for the map to be drawn
 ITEM = "item"  # a row of saved work
 
 

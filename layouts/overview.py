@@ -9,6 +9,7 @@ from layouts import fit_views
 from layouts.addresses import Query, address
 from layouts.components import (
     Node,
+    after_the_map,
     animated_map,
     card,
     chart,
@@ -97,7 +98,8 @@ def _regions_grid(rows: int) -> Node:
         }
         for name, (title, shown) in formats.items()
     ]
-    return dag.AgGrid(
+    height = 52 + 32 * min(rows, 12)
+    grid = dag.AgGrid(
         id=Overview.TABLE,
         columnDefs=[
             {"field": "region", "headerName": "Region", "minWidth": 170, "cellDataType": "text"},
@@ -113,5 +115,6 @@ def _regions_grid(rows: int) -> Node:
             "suppressContentVisibilityAuto": True,
         },
         className="grid-table",
-        style={"height": 52 + 32 * min(rows, 12)},
+        style={"height": height},
     )
+    return after_the_map(Overview.TABLE, grid, height)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 from jinja2 import Environment, PackageLoader
 
+from seird_core.locations import dashboard_root
 from seird_core.plots.figures import Figure
 from seird_core.version import __version__
 
@@ -19,8 +20,6 @@ class Section:
 
 
 def render_report(title: str, subtitle: str, sections: Sequence[Section], seed: int) -> str:
-    from plotly.offline import get_plotlyjs  # five megabytes, which only a report needs
-
     template = Environment(loader=PackageLoader("seird_core.plots"), autoescape=True).get_template(
         "report.html"
     )
@@ -32,5 +31,5 @@ def render_report(title: str, subtitle: str, sections: Sequence[Section], seed: 
         figures=figures,
         seed=seed,
         version=__version__,
-        plotly=get_plotlyjs(),
+        plotly=(dashboard_root() / "assets/plotly/plotly.min.js").read_text(encoding="utf-8"),
     )

@@ -27,6 +27,8 @@ def test_the_overview_draws_11_regions_and_a_click_changes_the_charts(page):
     csv = download(page, page.get_by_label("Download as CSV: Observed and predicted cases"))
     assert '"Observed","2020-11-21",27868' in csv.read_text()
     expect(page.locator("#rival-body")).to_contain_text("Published")
+    page.get_by_role("columnheader", name="Population").click()
+    expect(page.locator("#overview-table [row-index='0']")).to_contain_text("Abilene")
 
 
 def test_the_map_plays_and_takes_the_keyboard(page):
