@@ -28,6 +28,7 @@
       if (triggered.some(({prop_id}) => prop_id === `${id}.n_clicks`)) pressedWith[id] = plan;
       return !clicks || pressedWith[id] === plan;
     },
+    pressIfAny: (_, values) => (values?.length ? 1 : clientside.no_update),
     empty: (clicks) => (clicks ? [] : clientside.no_update),
     showFaults: (faults) => clientside.callback_context.outputs_list.map(({id}) => faults?.[id.name] ?? null),
     keepDraft: (link) => void (link && clientside.set_props("draft", {data: link})),

@@ -4,7 +4,17 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, no_update, set_props
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    no_update,
+    set_props,
+)
 
 from callbacks import common, estimate_form
 from callbacks.estimate_form import SYNTHETIC
@@ -36,6 +46,7 @@ common.remember(
         Input(id, "value")
         for id in (
             Estimate.DATA,
+            Estimate.MODEL,
             Estimate.START,
             Estimate.END,
             Estimate.REGIONS,
@@ -44,6 +55,13 @@ common.remember(
         )
     ),
     Input(Estimate.RUN, "data"),
+    Input(Estimate.TRIED, "data"),
+)
+clientside_callback(  # an address that holds filtered values shows their result
+    ClientsideFunction("controls", "pressIfAny"),
+    Output(Estimate.FILTER, "n_clicks"),
+    Input(Estimate.TRIED, "id"),
+    State(Estimate.TRIED, "data"),
 )
 
 
@@ -56,12 +74,10 @@ def open_page(query: Query) -> Node:
     settings = parse_settings(work.jobs.inputs(run)[1]) if run else FitSettings(model=model)
     datasets = common.choices("dataset", FIRST_FIT if reference == SYNTHETIC else reference)
     datasets |= {SYNTHETIC: "Synthetic outbreak, with its truth"}
-    return estimate.page(
-        estimate.Form(
-            reference, datasets, data, estimate_form.couplings(reference, data), settings, run
-        ),
-        query,
-    )
+    couplings, tried = estimate_form.couplings(reference, data), query.numbers("tried")
+    watched = "" if is_done and tried else run  # the filter came after the fit
+    form = estimate.Form(reference, datasets, data, couplings, settings, watched, tried)
+    return estimate.page(form, query)
 
 
 @callback(
@@ -83,9 +99,11 @@ def start(*_: Any) -> list[Any]:
         if ctx.triggered_id == Estimate.FIT:
             set_props(Estimate.RUN, {"data": _submit(form)})
             set_props(Estimate.RESULTS, {"children": None})
+            set_props(Estimate.TRIED, {"data": []})
         else:
             _filter(json.dumps(form))
             set_props(Estimate.SHOWN, {"data": {"form": form}})
+            set_props(Estimate.TRIED, {"data": [f"{n}:{v}" for n, v in form["value"].items()]})
     except InputError as caught:
         error = caught
     beside = [str(error) if error and error.field == name else None for name in _FIELDS]
@@ -167,11 +185,18 @@ def _search_charts(progress: dict[str, Any]) -> tuple[figures.Figure, figures.Fi
 
 
 @callback(
-    Output(Estimate.RESULTS, "children"), Input(Estimate.SHOWN, "data"), prevent_initial_call=True
+    Output(Estimate.RESULTS, "children"),
+    Input(Estimate.SHOWN, "data"),
+    State(Estimate.REGION, "value", allow_optional=True),
+    State(Estimate.QUANTITY, "value", allow_optional=True),
+    prevent_initial_call=True,
 )
-def show_results(shown: dict[str, Any]) -> Node:
-    others = {id: name for id, name in common.own("fit").items() if id != shown.get("run")}
-    return estimate_results.results(_shown_fit(shown), shown.get("run"), others)
+def show_results(shown: dict[str, Any], region: str | None, quantity: str | None) -> Node:
+    """The view stays on the same region and state from one filter to the next."""
+    fit, run = _shown_fit(shown), shown.get("run")
+    others = {id: name for id, name in common.own("fit").items() if id != run}
+    region = common.known_region(fit.data, region or "")
+    return estimate_results.results(fit, run, others, region, quantity or "I")
 
 
 @callback(

@@ -1,6 +1,8 @@
 """Addresses within the dashboard, under whatever prefix it is served."""
 
+import math
 from collections.abc import Collection
+from contextlib import suppress
 from urllib.parse import parse_qs, urlencode
 
 from seird_core.configuration import read_configuration
@@ -27,6 +29,14 @@ class Query:
 
     def texts(self, name: str) -> list[str]:
         return self._values.get(name, [])
+
+    def numbers(self, name: str) -> dict[str, float]:
+        """From values written as "label:0.5"."""
+        numbers = {}
+        for label, _, text in (each.partition(":") for each in self.texts(name)):
+            with suppress(ValueError):
+                numbers[label] = float(text)
+        return {label: number for label, number in numbers.items() if math.isfinite(number)}
 
     def choice(self, name: str, choices: Collection[str], default: str) -> str:
         return self.text(name) if self.text(name) in choices else default

@@ -49,6 +49,7 @@ class Form:
     couplings: Mapping[str, str]
     settings: FitSettings
     run: str
+    tried: Mapping[str, float]  # the values last filtered with
 
 
 def page(form: Form, query: Query) -> Node:
@@ -64,7 +65,7 @@ def page(form: Form, query: Query) -> Node:
         tools=[button("Cancel", Estimate.CANCEL)],
     )
     return with_sidebar(
-        [*_data_controls(form, query), *_model_controls(form.settings), _actions()],
+        [*_data_controls(form, query), *_model_controls(form.settings, form.tried), _actions()],
         page_head(
             "Estimate",
             "Filter tries the values as you set them, at once. Fit searches for the best ones.",
@@ -73,6 +74,7 @@ def page(form: Form, query: Query) -> Node:
         html.Div(None if form.run else _invitation(), id=Estimate.RESULTS),
         dcc.Store(Estimate.RUN, data=form.run or None),
         dcc.Store(Estimate.SHOWN),
+        dcc.Store(Estimate.TRIED, data=query.texts("tried")),
         dcc.Store(Estimate.FAULTS),
         poll(Estimate.POLL),
     )
@@ -127,13 +129,15 @@ def _data_controls(form: Form, query: Query) -> list[Node]:
     ]
 
 
-def _model_controls(settings: FitSettings) -> list[Node]:
+def _model_controls(settings: FitSettings, tried: Mapping[str, float]) -> list[Node]:
     parameters = [p for p in MODELS[settings.model].parameters if p.in_likelihood or not p.fitted]
-    fitted = [_parameter(parameter, settings) for parameter in parameters if parameter.fitted]
+    fitted = [_parameter(p, settings, tried) for p in parameters if p.fitted]
     advice = hint("Fit searches between the bounds. To make it use your value, choose Hold.")
     return [
         *([folded("Fitted parameters", advice, *fitted)] if len(fitted) > 4 else [advice, *fitted]),
-        folded("Assumptions", *(_parameter(p, settings) for p in parameters if not p.fitted)),
+        folded(
+            "Assumptions", *(_parameter(p, settings, tried) for p in parameters if not p.fitted)
+        ),
         folded(
             "Search settings",
             number_box(
@@ -157,7 +161,7 @@ def _model_controls(settings: FitSettings) -> list[Node]:
     ]
 
 
-def _parameter(parameter: Parameter, settings: FitSettings) -> Node:
+def _parameter(parameter: Parameter, settings: FitSettings, tried: Mapping[str, float]) -> Node:
     name = parameter.name
     is_free = name not in settings.fixed and (parameter.fitted or name in settings.bounds)
     modes = {"fixed": "Hold"} | ({"shared": "Fit"} if parameter.in_likelihood else {})
@@ -191,7 +195,7 @@ def _parameter(parameter: Parameter, settings: FitSettings) -> Node:
     return parameter_amount(
         Estimate.AMOUNTS,
         parameter,
-        settings.fixed.get(name, float(f"{parameter.default:.4g}")),
+        tried.get(name, settings.fixed.get(name, float(f"{parameter.default:.4g}"))),
         search,
         live=False,
     )

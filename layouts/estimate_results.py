@@ -21,7 +21,6 @@ from layouts.controls import (
     select,
 )
 from layouts.ids import Estimate
-from seird_core.datasets.dataset import TOTAL
 from seird_core.inference.results import Fit
 from seird_core.plots import fit_tables
 from seird_core.plots.fit_charts import convergence_chart
@@ -30,7 +29,9 @@ from seird_core.plots.fit_report import describe_fit
 SCORE_HELP = "A score is the log-likelihood, plus any priors."
 
 
-def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
+def results(
+    fit: Fit, run: str | None, others: Mapping[str, str], region: str, quantity: str
+) -> Node:
     """`run` is None for a filter, which is not kept."""
     onward = [
         link("Overview", address("/", fit=run), className="tool"),
@@ -50,7 +51,7 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
             + (fit_views.prediction_help(fit) if run else "Filtered with the sliders' values."),
             tools=[
                 *onward,
-                select(Estimate.REGION, "Region", region_choices(fit.data), TOTAL, w=170),
+                select(Estimate.REGION, "Region", region_choices(fit.data), region, w=170),
             ],
         ),
         columns(
@@ -85,7 +86,7 @@ def results(fit: Fit, run: str | None, others: Mapping[str, str]) -> Node:
                 _convergence_card(fit),
             ),
         ),
-        fit_views.hidden_states(Estimate.RT, Estimate.STATES, Estimate.QUANTITY, "I"),
+        fit_views.hidden_states(Estimate.RT, Estimate.STATES, Estimate.QUANTITY, quantity),
         columns(fit_views.rival_card(run), fit_views.assumptions_card(fit))
         if run
         else fit_views.assumptions_card(fit),

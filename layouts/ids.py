@@ -124,6 +124,7 @@ class Estimate:
     MESSAGE = "estimate-message"
     RUN = "estimate-run"
     SHOWN = "estimate-shown"
+    TRIED = "estimate-tried"
     FAULTS = "estimate-faults"
     POLL = "estimate-poll"
     JOB = "estimate-job"

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import choose, download, traces, upload
+from tests.support.pages import changed, choose, download, traces, upload
 
 pytestmark = pytest.mark.browser
 
@@ -53,6 +53,18 @@ def test_filter_overlays_the_truth_and_an_impossible_value_is_flagged_beside_its
     assert "True I" in traces(page, "estimate-states")
     expect(page.get_by_text("These data are synthetic")).to_be_visible()
     control = page.locator(".parameter", has_text="Recovery rate")
+    before = traces(page, "estimate-cases")
+    control.locator("input").first.fill("0.2")
+    press(page, "Filter")
+    after = changed(page, "estimate-cases", before)
+    page.wait_for_url("**tried=recovery_rate%3A0.2&**")
+    page.reload()
+    assert traces(page, "estimate-cases") == after
+    choose(page, "#estimate-region", "Houston")
+    control.locator("input").first.fill("0.3")
+    press(page, "Filter")
+    expect(page.get_by_role("group", name="Parameters")).to_contain_text("0.3")
+    expect(page.locator("#estimate-region")).to_have_value("6 Houston")
     control.locator("input").first.fill("0.999")
     page.keyboard.press("Tab")
     press(page, "Filter")

@@ -12,10 +12,12 @@ def choose(page, control, option):
 
 
 def traces(page, chart):
-    """A drawn chart's series, by name."""
-    plot = f"document.querySelector('#{chart} .js-plotly-plot')"
-    page.wait_for_function(f"() => {plot}?.data?.length")
-    return page.evaluate(f"() => Object.fromEntries({plot}.data.map(t => [t.name, t.z ?? t.y]))")
+    """A drawn chart's series, by name. They are read in one step: a chart can be replaced."""
+    read = """(chart) => {
+        const data = document.querySelector(`#${chart} .js-plotly-plot`)?.data;
+        return data?.length && Object.fromEntries(data.map((t) => [t.name, t.z ?? t.y]));
+    }"""
+    return page.wait_for_function(read, arg=chart).json_value()
 
 
 def changed(page, chart, before):
@@ -27,9 +29,11 @@ def changed(page, chart, before):
 
 
 def click_region(page, chart, index):
+    """Plotly clicks what is hovered over, and a redraw clears that."""
+    settle(page)
     box = page.locator(f"#{chart} .choroplethlocation").nth(index).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.3)
-    page.wait_for_timeout(200)
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.3, steps=3)
+    page.locator(f"#{chart} .hovertext").wait_for()
     page.mouse.down()
     page.mouse.up()
 
