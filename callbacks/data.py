@@ -32,7 +32,18 @@ from seird_core.runs.workspace import FIRST_FIT, workspace
 
 # Each keyword of `load`, and the property of its control that holds it.
 _FLAGS = dict.fromkeys(
-    ("step", "level", "date_order", "encoding", "state", "year", "exclude", "missing"), "value"
+    (
+        "step",
+        "level",
+        "date_order",
+        "encoding",
+        "state",
+        "year",
+        "exclude",
+        "missing",
+        "population",
+    ),
+    "value",
 ) | {"gaps_are_zero": "checked", "add_rows": "checked"}
 _COLUMNS = ids.part(ids.COLUMN, ALL, "choice")
 _FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
@@ -103,7 +114,7 @@ def _dataset(recipe: str) -> Dataset:
     companions: Any = {
         slot: file for slot in list(layout.SLOTS)[1:] for file in opened(files, slot)
     }
-    return load(opened(files, "counts"), **companions, **flags)
+    return load(opened(files, "counts"), **flags | companions)
 
 
 def _for_the_page(error: InputError) -> str:

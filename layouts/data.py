@@ -58,7 +58,16 @@ _MOST_FINDINGS = 300
 def page(reference: str, upload_mb: int) -> Node:
     return with_sidebar(
         [
-            *(_drop(slot) for slot in list(SLOTS)[:3]),
+            _drop("counts"),
+            _drop("population"),
+            number_box(
+                Data.POPULATION,
+                "Or one population",
+                None,
+                "If the file is of a single region.",
+                thousandSeparator=",",
+            ),
+            _drop("boundaries"),
             folded("Grouping and mobility", *(_drop(slot) for slot in list(SLOTS)[3:])),
             *_reading_controls(),
             html.Div(

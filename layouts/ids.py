@@ -176,6 +176,7 @@ class Data:
     ENCODING = "data-encoding"
     DATE_ORDER = "data-date_order"
     YEAR = "data-year"
+    POPULATION = "data-population"
     MISSING = "data-missing"
     GAPS_ARE_ZERO = "data-gaps_are_zero"
     ADD_ROWS = "data-add_rows"

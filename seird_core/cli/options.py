@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -34,7 +35,9 @@ def load_data(
     coupling: Annotated[str | None, _flag("gravity, commuting, none, or a square CSV.")] = None,
     level: Annotated[str | None, _flag("region or county.")] = None,
     state: Annotated[str | None, _flag("Which state of a whole-US file, or all.")] = None,
-    population: Annotated[Path | None, _flag("A table of regions and populations.")] = None,
+    population: Annotated[
+        str | None, _flag("A table of populations, or one region's number.")
+    ] = None,
     boundaries: Annotated[
         Path | None, _flag("GeoJSON, GeoPackage or zipped shapefile.", "--boundaries", "--map")
     ] = None,
@@ -64,6 +67,8 @@ def load_data(
 
     del flags["data"], flags["column"]
     flags |= {"exclude": exclude or (), "missing": missing or ()}
+    if population and re.fullmatch(r"\d+|\d{1,3}(,\d{3})+", population):
+        flags["population"] = float(population.replace(",", ""))
     dataset = load(data, columns=pairs(column, "--column"), **flags)
     notify(*summarise(dataset.findings))
     return dataset

@@ -24,7 +24,7 @@ def load(
     exclude: Iterable[object] = (),
     level: str | None = None,
     state: str | None = None,
-    population: Source | None = None,
+    population: Source | float | None = None,
     boundaries: Source | None = None,
     groups: Source | None = None,
     mobility: Source | None = None,
@@ -39,7 +39,8 @@ def load(
     """Read "texas-fall-2020", "texas", or files of counts. The keywords are the command's flags.
 
     Counts are summed to weeks unless `step` is "day". `coupling` is "gravity", "commuting",
-    "none" or a file. What was assumed, and the faults found, are in the result's `findings`.
+    "none" or a file, and `population` a file or a single region's number. What was assumed, and
+    the faults found, are in the result's `findings`.
     """
     check_choice(step, ("day", "week"), "step")
     files = [f for each in sources for f in (each if isinstance(each, list | tuple) else [each])]

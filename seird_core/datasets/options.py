@@ -20,7 +20,7 @@ class ReadOptions:
     year: int | None = None  # of the first date, where dates carry none
     state: str | None = None
     level: str | None = None
-    population: Source | None = None
+    population: Source | float | None = None  # a number is that of the only region
     boundaries: Source | None = None
     groups: Source | None = None
     mobility: Source | None = None

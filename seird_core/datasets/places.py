@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from seird_core.datasets import names, texas
 from seird_core.datasets.areas import ALL_STATES, state_key
 from seird_core.datasets.collection import Collection, add_up, drop_placeless, match_areas
 from seird_core.datasets.dataset import TOTAL, Finding
+from seird_core.datasets.files import Source
 from seird_core.datasets.lookups import read_groups, read_populations
 from seird_core.datasets.options import ReadOptions
 from seird_core.datasets.tables import Table
@@ -115,8 +117,11 @@ def _with_populations(
     findings: list[Finding],
 ) -> Collection:
     areas = collection.areas
-    if options.population is not None:
-        given = read_populations(options.population, options, findings)
+    if isinstance(options.population, Real):
+        areas = _with_one_population(areas, float(options.population))
+        collection = replace(collection, areas=areas)
+    elif options.population is not None:
+        given = read_populations(cast(Source, options.population), options, findings)
         given = given.set_axis(match_areas(areas, given)).loc[lambda t: t.index.notna()]
         facts = ["population", "file", "row"]
         areas = areas.assign(**given[facts].combine_first(areas[facts]))
@@ -136,10 +141,24 @@ def _with_populations(
         problem = "is missing" if np.isnan(value) else f"is '{value:g}', and must be above zero"
         raise InputError(
             f"{file}, row {int(row) + 1}: the population of region {collection.describe(key)!r} "
-            f"{problem}. Give it in a population column, or in a file with --population.",
+            f"{problem}. Give it in a population column, or with --population: a file, or a "
+            "number if there is one region.",
             "population",
         )
     return drop_placeless(collection, areas.index[placeless], findings)
+
+
+def _with_one_population(areas: pd.DataFrame, population: float) -> pd.DataFrame:
+    if len(areas) > 1:
+        raise InputError(
+            f"One population was given for {len(areas):,} regions. Give a file with each one's.",
+            "population",
+        )
+    if not 1 <= population <= 1e10:
+        raise InputError(
+            f"The population must be from 1 to 10 billion, not '{population:g}'.", "population"
+        )
+    return areas.assign(population=population)
 
 
 def _groups(

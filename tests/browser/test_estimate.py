@@ -127,5 +127,7 @@ def test_a_corrected_column_no_map_and_hostile_names(page, write):
         page.get_by_role("link", name=name).click()
         expect(page.locator(f"#{chart} .bars .point")).to_have_count(2)
     page.get_by_role("link", name="Data").click()
-    upload(page, "counts", write("date,region,population,cases\n2021-01-02,A,900,4", "next.csv"))
+    upload(page, "counts", write("date,cases\n2021-01-02,4\n2021-01-09,6", "next.csv"))
     expect(page.locator(".file")).to_have_count(1)  # not merged with the set just saved
+    page.get_by_label("Or one population").fill("5400")
+    expect(page.locator(".headlines")).to_contain_text("10Among 5,400 people")

@@ -39,6 +39,11 @@ def test_simulated_rates_are_recovered_through_files(seird):
     )
 
 
+def test_a_population_may_be_a_number(seird):
+    Path("town.csv").write_text("date,cases\n2021-01-02,4\n2021-01-09,6\n")
+    assert ",54000,6" in seird("data show town.csv --population 54,000")[1]
+
+
 def test_fit_forecast_and_scenario(seird):
     assert seird("fit texas-fall-2020 --regions 3,6 --out fit")[0] == 0
     assert {*pd.read_csv(io.StringIO(seird("forecast fit --weeks 2")[1]))["location"]} == {

@@ -74,3 +74,13 @@ def test_a_times_county_without_rows_does_not_blank_its_region(source):
     data = seird.load(path)
     assert not np.isnan(data.cases[1:]).any()
     assert data.cumulative_cases[-1].sum() == pytest.approx(published["cases"].sum(), abs=5)
+
+
+def test_a_single_region_takes_its_population_as_a_number(write):
+    single = write("date,cases\n2021-01-02,4\n2021-01-09,6\n")
+    assert seird.load(single, population=5400).population.tolist() == [5400]
+    with pytest.raises(seird.InputError, match="10 billion, not '0'"):
+        seird.load(single, population=0)
+    pair = write("date,region,cases\n2021-01-02,A,4\n2021-01-02,B,6\n", "pair.csv")
+    with pytest.raises(seird.InputError, match="One population was given for 2 regions"):
+        seird.load(pair, population=5400)
