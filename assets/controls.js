@@ -6,6 +6,7 @@
   let lastMove = 0;
   let pending;
   const pressedWith = {};
+  const openedWith = new WeakMap();
 
   function keepInStep(id, position, value, {low, high, log, positions}) {
     const [toScale, fromScale] = log ? [Math.log, Math.exp] : [Number, Number];
@@ -28,7 +29,14 @@
       if (triggered.some(({prop_id}) => prop_id === `${id}.n_clicks`)) pressedWith[id] = plan;
       return !clicks || pressedWith[id] === plan;
     },
-    pressIfAny: (_, values) => (values?.length ? 1 : clientside.no_update),
+    /* Whether the controls are as they were last run, or else as the page opened. */
+    matchesResult(shown, ran, ...controls) {
+      const notice = document.getElementById(clientside.callback_context.outputs_list.id);
+      if (!notice) return true;
+      if (!openedWith.has(notice)) openedWith.set(notice, controls);
+      return !shown || JSON.stringify(controls) === JSON.stringify(ran.controls ?? openedWith.get(notice));
+    },
+    pressIfDue: (_, {isDue}) => (isDue ? 1 : clientside.no_update),
     empty: (clicks) => (clicks ? [] : clientside.no_update),
     showFaults: (faults) => clientside.callback_context.outputs_list.map(({id}) => faults?.[id.name] ?? null),
     keepDraft: (link) => void (link && clientside.set_props("draft", {data: link})),

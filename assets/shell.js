@@ -36,6 +36,7 @@
     visit,
     go: (address) => void (address && go(address)),
     remember: () => history.replaceState(null, "", withQuery(byName(clientside.callback_context.inputs_list))),
+    replace: ({address}) => void (address && history.replaceState(null, "", address)),
     reopen: () => go(withQuery(byName(clientside.callback_context.inputs_list), "")),
     theme(clicks) {
       const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";

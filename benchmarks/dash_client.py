@@ -16,7 +16,7 @@ class DashClient:
     def open(self, path: str, search: str = "") -> None:
         self._props = {
             _key(name): {"id": name}
-            for name in ("draft", "last-fit", "content", "navigation", "error")
+            for name in ("draft", "last-fit", "reading", "content", "navigation", "error")
         }
         self._props[_key("visit")] = {
             "id": "visit",

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, no_update, set_props
 
@@ -46,12 +47,15 @@ _FLAGS = dict.fromkeys(
     "value",
 ) | {"gaps_are_zero": "checked", "add_rows": "checked"}
 _COLUMNS = ids.part(ids.COLUMN, ALL, "choice")
-_FILES, _RECIPE = State(Data.FILES, "data"), State(Data.RECIPE, "data")
+_KEPT = State(Shell.READING, "data")  # the flags and columns last used, as a query string
+_RECIPE = State(Data.RECIPE, "data")
 
 
 def open_page(query: Query) -> Node:
     workspace().dataset(query.text("reference", FIRST_FIT))  # a dead link fails here, plainly
-    return layout.page(query.text("reference"), workspace().configuration.upload_mb)
+    reference = query.text("reference")
+    flags = Query("" if reference else query.text("reading"))
+    return layout.page(reference, workspace().configuration.upload_mb, flags)
 
 
 @callback(
@@ -60,19 +64,31 @@ def open_page(query: Query) -> Node:
     Input(Data.FILES, "data"),
     Input(Data.ENCODING, "value"),
     State(_COLUMNS, "value"),
+    State(Data.REFERENCE, "data"),
+    _KEPT,
 )
-def show_columns(files: Files | None, encoding: str, _: Any) -> tuple[Node, Node]:
-    """The user's corrections outlast the arrival of another file."""
+def show_columns(
+    files: Files | None, encoding: str, _: Any, reference: str, kept: str | None
+) -> tuple[Node, Node]:
+    if reference:  # a saved data set is on the page, not these files
+        return None, None
     try:
         reading, counts = ReadOptions(encoding=encoding or None), opened(files or [], "counts")
         layouts = [find_layouts(open_source(file), reading, [])[0] for file in counts]
     except InputError:
         layouts = []  # `read_files` shows the reason
-    chosen = common.by_name(ctx.states_list[0])
+    chosen = _chosen_columns(ctx.states_list[0], kept)
     return layout.file_list(files or []), layouts and layout.column_choices(layouts, chosen)
 
 
+def _chosen_columns(controls: list[dict[str, Any]], kept: str | None) -> dict[str, str]:
+    """Corrections outlast a reload and the arrival of another file."""
+    chosen = common.by_name(controls) if controls else Query(kept or "").pairs("column")
+    return {role: name for role, name in chosen.items() if name}
+
+
 @callback(
+    Output(Shell.READING, "data"),
     Output(Data.READING, "children"),
     Output(Data.PREVIEW, "children"),
     Output(Data.RECIPE, "data"),
@@ -80,13 +96,19 @@ def show_columns(files: Files | None, encoding: str, _: Any) -> tuple[Node, Node
     Output(Data.SAVE, "disabled"),
     Input(_COLUMNS, "value"),
     Input(Data.FILES, "data"),
-    Input(Data.REFERENCE, "data"),
     *(Input(getattr(Data, flag.upper()), held_in) for flag, held_in in _FLAGS.items()),
+    State(Data.REFERENCE, "data"),
+    _KEPT,
     running=[(Output(Data.SAVE, "loading"), True, False)],  # or it would save the last reading
 )
-def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tuple[Any, ...]:
-    chosen = {role: name for role, name in common.by_name(ctx.inputs_list[0]).items() if name}
+def read_files(_: Any, files: Files | None, *values: Any) -> tuple[Any, ...]:
+    *flags, reference, kept = values
+    chosen = _chosen_columns(ctx.inputs_list[0], kept)
     given = {flag: value for flag, value in zip(_FLAGS, flags, strict=True) if value}
+    pairs = [f"{role}:{name}" for role, name in chosen.items()]
+    keep = (
+        urlencode(given | {"column": pairs}, doseq=True) if files and not reference else no_update
+    )
     given["columns"] = {
         role: "" if name == layout.NO_COLUMN else name for role, name in chosen.items()
     }
@@ -97,9 +119,9 @@ def read_files(_: Any, files: Files | None, reference: str, *flags: Any) -> tupl
     try:
         data = _dataset(recipe)
     except InputError as error:
-        return notice(_for_the_page(error), "error"), None, no_update, no_update, True
+        return keep, notice(_for_the_page(error), "error"), None, no_update, no_update, True
     steps = options({day: day for day in data.dates.strftime("%Y-%m-%d")})
-    return None, layout.preview(data, not is_upload), recipe, steps, False
+    return keep, None, layout.preview(data, not is_upload), recipe, steps, False
 
 
 @lru_cache(maxsize=2)
@@ -149,14 +171,15 @@ def show_series(region: str, recipe: str) -> list[Figure]:
     Input(Data.SAVE, "n_clicks"),
     State(Data.NAME, "value"),
     _RECIPE,
-    _FILES,
     prevent_initial_call=True,
 )
-def save(_: int, name: str, recipe: str, files: Files | None) -> None:
+def save(_: int, name: str, recipe: str) -> None:
     data = _dataset(recipe)
     data = replace(data, name=name.strip()[:120] or data.name)
     id = workspace().store.save(current_visitor(), "dataset", data.name, dataset_to_bytes(data))
-    set_props(Data.FILES, {"data": [file | {"saved": id} for file in files or []]})
+    if not json.loads(recipe)["saved"]:  # the page is cleared for the next data set
+        set_props(Data.FILES, {"data": []})
+        set_props(Shell.READING, {"data": ""})
     set_props(Shell.GOTO, {"data": address("/estimate", data=id)})
 
 

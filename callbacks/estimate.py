@@ -19,7 +19,7 @@ from dash import (
 from callbacks import common, estimate_form
 from callbacks.estimate_form import SYNTHETIC
 from callbacks.fit_views import region_charts
-from layouts import estimate, estimate_results
+from layouts import estimate, estimate_results, ids
 from layouts.addresses import Query
 from layouts.components import Node, notice, stack, table
 from layouts.ids import Estimate
@@ -41,27 +41,21 @@ _SHOWN = State(Estimate.SHOWN, "data")
 
 common.show_faults(Estimate.FAULTS, Estimate.AMOUNTS)
 common.reopen_on(Estimate.DATA, Estimate.MODEL)
-common.remember(
-    *(
-        Input(id, "value")
-        for id in (
-            Estimate.DATA,
-            Estimate.MODEL,
-            Estimate.START,
-            Estimate.END,
-            Estimate.REGIONS,
-            Estimate.STEP,
-            Estimate.COUPLING,
-        )
-    ),
-    Input(Estimate.RUN, "data"),
-    Input(Estimate.TRIED, "data"),
+clientside_callback(
+    ClientsideFunction("shell", "replace"), Input(Estimate.RAN, "data"), prevent_initial_call=True
 )
-clientside_callback(  # an address that holds filtered values shows their result
-    ClientsideFunction("controls", "pressIfAny"),
+clientside_callback(  # a filter is not kept, so its address runs it again
+    ClientsideFunction("controls", "pressIfDue"),
     Output(Estimate.FILTER, "n_clicks"),
-    Input(Estimate.TRIED, "id"),
-    State(Estimate.TRIED, "data"),
+    Input(Estimate.RAN, "id"),
+    State(Estimate.RAN, "data"),
+)
+clientside_callback(
+    ClientsideFunction("controls", "matchesResult"),
+    Output(ids.outdated(Estimate.RESULTS), "hidden"),
+    Input(Estimate.SHOWN, "data"),
+    Input(Estimate.RAN, "data"),
+    *(Input(each.component_id, "value") for each in estimate_form.STATES),
 )
 
 
@@ -74,10 +68,8 @@ def open_page(query: Query) -> Node:
     settings = parse_settings(work.jobs.inputs(run)[1]) if run else FitSettings(model=model)
     datasets = common.choices("dataset", FIRST_FIT if reference == SYNTHETIC else reference)
     datasets |= {SYNTHETIC: "Synthetic outbreak, with its truth"}
-    couplings, tried = estimate_form.couplings(reference, data), query.numbers("tried")
-    watched = "" if is_done and tried else run  # the filter came after the fit
-    form = estimate.Form(reference, datasets, data, couplings, settings, watched, tried)
-    return estimate.page(form, query)
+    couplings = estimate_form.couplings(reference, data)
+    return estimate.page(estimate.Form(reference, datasets, data, couplings, settings, run), query)
 
 
 @callback(
@@ -93,17 +85,20 @@ def open_page(query: Query) -> Node:
     ],
     prevent_initial_call=True,
 )
-def start(*_: Any) -> list[Any]:
+def start(_filters: int, _fits: int, *controls: Any) -> list[Any]:
+    """The address always names the controls behind the result on the page."""
     form, error = estimate_form.read_form(), None
     try:
         if ctx.triggered_id == Estimate.FIT:
-            set_props(Estimate.RUN, {"data": _submit(form)})
+            result = {"run": _submit(form)}
+            set_props(Estimate.RUN, {"data": result["run"]})
             set_props(Estimate.RESULTS, {"children": None})
-            set_props(Estimate.TRIED, {"data": []})
         else:
+            result = {"filter": "1"}
             _filter(json.dumps(form))
             set_props(Estimate.SHOWN, {"data": {"form": form}})
-            set_props(Estimate.TRIED, {"data": [f"{n}:{v}" for n, v in form["value"].items()]})
+        address = estimate_form.form_address(form, **result)
+        set_props(Estimate.RAN, {"data": {"address": address, "controls": controls}})
     except InputError as caught:
         error = caught
     beside = [str(error) if error and error.field == name else None for name in _FIELDS]
@@ -141,6 +136,7 @@ def _shown_fit(shown: dict[str, Any]) -> Fit:
     Output(Estimate.STATUS, "children"),
     Output(Estimate.POLL, "disabled"),
     Output(Estimate.CANCEL, "disabled"),
+    Output(Estimate.FILTER, "disabled"),  # the fit's result would replace the filter's
     Output(Estimate.CONVERGENCE, "figure"),
     Output(Estimate.SCHOOL, "figure"),
     Input(Estimate.RUN, "data"),
@@ -148,22 +144,17 @@ def _shown_fit(shown: dict[str, Any]) -> Fit:
     running=common.one_at_a_time(Estimate.POLL),
 )
 def watch(run: str | None, _: int) -> tuple[Any, ...]:
+    idle = True, True, False
     if not run:
-        return True, None, True, True, no_update, no_update
+        return True, None, *idle, no_update, no_update
     status = workspace().watch(run)
     if status.state in UNFINISHED:
-        return False, common.progress(status), False, False, *_search_charts(status.progress)
+        return False, common.progress(status), False, False, True, *_search_charts(status.progress)
     if status.state == DONE:
         set_props(Estimate.SHOWN, {"data": {"run": run}})
-        return True, None, True, True, figures.empty(), figures.empty()
-    return (
-        False,
-        notice(common.ending(status), "error" if status.error else ""),
-        True,
-        True,
-        no_update,
-        no_update,
-    )
+        return True, None, *idle, figures.empty(), figures.empty()
+    ending = notice(common.ending(status), "error" if status.error else "")
+    return False, ending, *idle, no_update, no_update
 
 
 @callback(

@@ -9,6 +9,8 @@ from scipy import sparse
 
 from callbacks.common import by_name
 from layouts import ids
+from layouts.addresses import address
+from layouts.estimate_parameters import control_values
 from layouts.ids import Estimate
 from seird_core.datasets.bundled import BUNDLED, load_bundled
 from seird_core.datasets.dataset import Dataset
@@ -16,6 +18,7 @@ from seird_core.datasets.names import listing
 from seird_core.datasets.selection import select
 from seird_core.errors import InputError
 from seird_core.inference.settings import FitSettings, parse_settings
+from seird_core.models.catalog import MODELS
 from seird_core.plots.wording import day
 from seird_core.projection.simulation import simulate
 from seird_core.runs.workspace import workspace
@@ -48,6 +51,16 @@ def read_form() -> dict[str, Any]:
     plain, repeated = ctx.states_list[: len(_PLAIN)], ctx.states_list[len(_PLAIN) :]
     form = {name: state.get("value") for name, state in zip(_PLAIN, plain, strict=True)}
     return form | {name: by_name(group) for name, group in zip(_REPEATED, repeated, strict=True)}
+
+
+def form_address(form: dict[str, Any], **result: str) -> str:
+    """An address that brings these controls back. It leaves out parameters at their defaults."""
+    query = {name: form[name] for name in _PLAIN if form[name] not in (None, "")}
+    untouched = FitSettings(model=form["model"])
+    defaults = {p.name: control_values(p, untouched) for p in MODELS[form["model"]].parameters}
+    for part in _REPEATED:
+        query[part] = [f"{n}:{v}" for n, v in form[part].items() if v != defaults[n][part]]
+    return address("/estimate", **query, **result)
 
 
 def whole_dataset(reference: str) -> Dataset:

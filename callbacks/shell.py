@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import (
     ClientsideFunction,
@@ -15,7 +16,15 @@ from dash import (
     set_props,
 )
 
-from callbacks import data, estimate, forecast, overview, saved, what_if
+from callbacks import (
+    data,
+    estimate,
+    forecast,
+    overview,
+    saved,
+    what_if,  # noqa: F401 (for its callbacks)
+    what_if_opening,
+)
 from callbacks.common import NotReadyError, one_at_a_time, progress
 from layouts import method, shell
 from layouts.addresses import PREFIX, Query
@@ -27,7 +36,7 @@ from seird_core.runs.workspace import workspace
 
 PAGES: dict[str, Callable[[Query], Node]] = {
     "/": overview.open_page,
-    "/what-if": what_if.open_page,
+    "/what-if": what_if_opening.open_page,
     "/estimate": estimate.open_page,
     "/forecast": forecast.open_page,
     "/data": data.open_page,
@@ -55,12 +64,14 @@ clientside_callback(
     Input(Shell.VISIT, "data"),
     State(Shell.DRAFT, "data"),
     State(Shell.LAST_FIT, "data"),
+    State(Shell.READING, "data"),
 )
 def show_page(
-    visit: dict[str, Any], draft: str | None, last_fit: str | None
+    visit: dict[str, Any], draft: str | None, last_fit: str | None, reading: str | None
 ) -> tuple[Node, Node, None]:
     path = visit["path"].removeprefix(PREFIX).rstrip("/") or "/"
-    page = _open(path, Query(f"{visit['search']}&draft={draft or ''}&last_fit={last_fit or ''}"))
+    kept = urlencode({"draft": draft or "", "last_fit": last_fit or "", "reading": reading or ""})
+    page = _open(path, Query(f"{visit['search']}&{kept}"))
     page.key = str(visit["time"])  # so that no control keeps the last page's state
     return page, shell.navigation(path), None
 

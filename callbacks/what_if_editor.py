@@ -53,7 +53,7 @@ def add_scenario(preset: str | None, *_: Any) -> tuple[Any, None, str | None]:
     if not preset:
         raise PreventUpdate
     try:
-        taken, setting = form.scenario_names(), form.bare_setting()
+        taken, setting = list(form.scenario_names(ctx.states_list).values()), form.bare_setting()
         if len(taken) >= MOST_SCENARIOS:
             raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove one first.")
     except InputError as error:

@@ -40,9 +40,14 @@ def source_of(plan: Plan) -> str:
 
 
 def setting_of(plan: Plan) -> Setting:
-    source = (
-        workspace().dataset(plan.outbreak.place) if plan.outbreak else finished_fit(source_of(plan))
-    )
+    try:
+        source = (
+            workspace().dataset(plan.outbreak.place)
+            if plan.outbreak
+            else finished_fit(source_of(plan))
+        )
+    except InputError as error:
+        raise InputError(f"What this scenario starts from cannot be opened. {error}") from None
     setting = prepare_setting(plan, source)
     for scenario in plan.scenarios:
         for intervention in scenario.interventions:
@@ -57,24 +62,39 @@ def current_plan() -> Plan:
 
 def bare_setting() -> Setting:
     """The setting in `STATES` without its scenarios, which may be half typed."""
-    return setting_of(validated(Plan, read_values(ctx.states_list) | {"scenarios": []}))
+    return setting_of(validated(Plan, _read_setting(ctx.states_list)))
 
 
-def scenario_names() -> list[str]:
-    return [scenario["name"] for scenario in read_values(ctx.states_list)["scenarios"]]
+def scenario_names(groups: list[Any]) -> dict[str, str]:
+    """By their cards' keys, in the page's order, which is the order in which Dash lists them."""
+    fields = by_name(groups[len(PLAIN)])
+    return {p.split("/")[0]: name.strip() for p, name in fields.items() if p.endswith("/name")}
 
 
 def read_values(groups: list[Any]) -> dict[str, Any]:
     """The plan's JSON, not yet checked, from Dash's list of the values of `CONTROLS`."""
-    *plain, fields, amounts = groups[: len(CONTROLS)]
+    fields, amounts = map(by_name, groups[len(PLAIN) : len(CONTROLS)])
+    shares = {path: _share(path, value) for path, value in amounts.items() if "/" in path}
+    cards = defaultdict[str, Any](lambda: defaultdict(dict))
+    for path, value in (fields | shares).items():
+        scenario, *inner, name = path.split("/")
+        if inner:
+            cards[scenario][inner[0]][name] = _blank_as_none(value)
+    scenarios = [
+        {"name": name, "interventions": list(cards[key].values())}
+        for key, name in scenario_names(groups).items()
+    ]
+    return _read_setting(groups) | {"scenarios": scenarios}
+
+
+def _read_setting(groups: list[Any]) -> dict[str, Any]:
+    *plain, _, amounts = groups[: len(CONTROLS)]
     form = {
         name: _blank_as_none(each.get("value")) for name, each in zip(PLAIN, plain, strict=True)
     }
     numbers = by_name(amounts)
-    shares = {path: _share(path, value) for path, value in numbers.items() if "/" in path}
     values = {name: form[name] for name in ("weeks", "runs", "seed")}
     values["hospital"] = {name: numbers.get(name, form.get(name)) for name in Hospital.model_fields}
-    values["scenarios"] = _nest(by_name(fields) | shares)
     if not form["source"].startswith(OUTBREAK):
         return values | {"fit": form["source"], "start": form["start"]}
     rates = {name: value for name, value in numbers.items() if name in published.MODEL.names}
@@ -93,21 +113,6 @@ def _share(path: str, percent: Any) -> float:
     if not isinstance(percent, int | float) or not 0 <= percent <= 100:
         raise InputError(f"The {path.rpartition('/')[2]} must be between 0% and 100%.", path)
     return percent / 100
-
-
-def _nest(fields: dict[str, Any]) -> list[dict[str, Any]]:
-    """Cards keep the order in which Dash lists their fields, which is their order on the page."""
-    names, interventions = {}, defaultdict[str, Any](lambda: defaultdict(dict))
-    for path, value in fields.items():
-        scenario, *inner, name = path.split("/")
-        if inner:
-            interventions[scenario][inner[0]][name] = _blank_as_none(value)
-        else:
-            names[scenario] = value.strip()
-    return [
-        {"name": name, "interventions": list(interventions[key].values())}
-        for key, name in names.items()
-    ]
 
 
 def _blank_as_none(value: Any) -> Any:

@@ -96,7 +96,7 @@ def find_sensitivity(*values: Any) -> Figure:
 
 def _sensitivity(setting: Setting, subject: str, outcome: str) -> tuple[str, Figure]:
     """The name of the run that was varied, and its chart."""
-    scenarios = {str(index): each for index, each in enumerate(setting.plan.scenarios, 1)}
+    scenarios = dict(zip(form.scenario_names(ctx.states_list), setting.plan.scenarios, strict=True))
     scenario = scenarios.get(subject, Scenario(name="Baseline"))
     table = questions.sensitivity(setting, scenario.interventions, outcome)
     return scenario.name, scenario_charts.sensitivity_chart(table, outcome)

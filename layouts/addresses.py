@@ -10,8 +10,8 @@ from seird_core.configuration import read_configuration
 PREFIX = read_configuration().path_prefix
 
 
-def address(path: str, **query: str) -> str:
-    return f"{PREFIX}{path}{'?' if query else ''}{urlencode(query)}"
+def address(path: str, **query: object) -> str:
+    return f"{PREFIX}{path}{'?' if query else ''}{urlencode(query, doseq=True)}"
 
 
 def map_address(reference: str) -> str:
@@ -30,17 +30,20 @@ class Query:
     def texts(self, name: str) -> list[str]:
         return self._values.get(name, [])
 
-    def numbers(self, name: str) -> dict[str, float]:
-        """From values written as "label:0.5"."""
-        numbers = {}
-        for label, _, text in (each.partition(":") for each in self.texts(name)):
-            with suppress(ValueError):
-                numbers[label] = float(text)
-        return {label: number for label, number in numbers.items() if math.isfinite(number)}
+    def pairs(self, name: str) -> dict[str, str]:
+        """From values written as "label:text"."""
+        return dict(each.partition(":")[::2] for each in self.texts(name))
+
+    def number(self, name: str, label: str, default: float) -> float:
+        """From a value written as "label:0.5"."""
+        with suppress(KeyError, ValueError):
+            if math.isfinite(number := float(self.pairs(name)[label])):
+                return number
+        return default
 
     def choice(self, name: str, choices: Collection[str], default: str) -> str:
         return self.text(name) if self.text(name) in choices else default
 
     def whole(self, name: str, low: int, high: int, default: int) -> int:
         text = self.text(name)
-        return min(max(int(text), low), high) if text.isdecimal() and len(text) < 18 else default
+        return min(max(int(text), low), high) if text.isdecimal() and len(text) < 20 else default

@@ -74,6 +74,12 @@ def notice(text: Node, kind: str = "") -> Node:
     return html.Div(text, className=f"notice {kind}", role="alert" if kind == "error" else "status")
 
 
+def outdated(result: str) -> Node:
+    """Hidden until the controls no longer match `result`."""
+    text = notice("The settings have changed since this was worked out.", "caution")
+    return html.Div(text, id=ids.outdated(result), hidden=True)
+
+
 def notes(lines: Iterable[str]) -> Node:
     return html.Ul([html.Li(line) for line in lines], className="notes")
 

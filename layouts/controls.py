@@ -103,8 +103,8 @@ def date_box(id: Any, label: str, value: object, help: str = "", live: bool = Tr
     return text_box(id, label, str(value or ""), help, live, inputProps={"type": "date"})
 
 
-def switch(id: Any, label: str, help: str) -> Node:
-    return dmc.Checkbox(id=id, label=label, description=help, checked=False, size="xs")
+def switch(id: Any, label: str, checked: bool, help: str) -> Node:
+    return dmc.Checkbox(id=id, label=label, description=help, checked=checked, size="xs")
 
 
 def button(label: str, id: Any, primary: bool = False, **props: Any) -> Node:

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import dcc, html
 
 from layouts import ids
+from layouts.addresses import Query
 from layouts.components import (
     Node,
     card,
@@ -55,7 +56,7 @@ _ENCODINGS = {
 _MOST_FINDINGS = 300
 
 
-def page(reference: str, upload_mb: int) -> Node:
+def page(reference: str, upload_mb: int, flags: Query) -> Node:
     return with_sidebar(
         [
             _drop("counts"),
@@ -63,13 +64,13 @@ def page(reference: str, upload_mb: int) -> Node:
             number_box(
                 Data.POPULATION,
                 "Or one population",
-                None,
+                flags.whole("population", 0, 10**12, 0) or None,
                 "If the file is of a single region.",
                 thousandSeparator=",",
             ),
             _drop("boundaries"),
             folded("Grouping and mobility", *(_drop(slot) for slot in list(SLOTS)[3:])),
-            *_reading_controls(),
+            *_reading_controls(flags),
             html.Div(
                 [
                     text_box(Data.NAME, "Name", "", live=False, placeholder="As the first file"),
@@ -107,43 +108,51 @@ def _drop(slot: str) -> Node:
     )
 
 
-def _reading_controls() -> list[Node]:
+def _reading_controls(flags: Query) -> list[Node]:
+    def choose(flag: str, label: str, choices: Mapping[str, str], help: str) -> Node:
+        value = flags.choice(flag, choices, next(iter(choices)))
+        return select(getattr(Data, flag.upper()), label, choices, value, help)
+
+    def tick(flag: str, label: str, help: str) -> Node:
+        return switch(getattr(Data, flag.upper()), label, bool(flags.text(flag)), help)
+
+    levels = {"": "Automatic", "region": "Regions", "county": "Counties"}
+    orders = {"": "Detect, or ask", "dmy": "Day first", "mdy": "Month first"}
+    excluded, year = flags.texts("exclude"), flags.whole("year", 0, 9999, 0) or None
     return [
         row(
-            select(
-                Data.STEP,
-                "Step",
-                {"week": "Weekly", "day": "Daily"},
-                "week",
-                "Weeks end on Saturday.",
-            ),
-            select(
-                Data.LEVEL,
-                "Level",
-                {"": "Automatic", "region": "Regions", "county": "Counties"},
-                "",
-                "For county files.",
-            ),
+            choose("step", "Step", {"week": "Weekly", "day": "Daily"}, "Weeks end on Saturday."),
+            choose("level", "Level", levels, "For county files."),
             kind="fields",
         ),
         several(
-            Data.EXCLUDE, "Exclude", {}, [], "Treat these weeks as missing.", placeholder="No week"
+            Data.EXCLUDE,
+            "Exclude",
+            {week: week for week in excluded},
+            excluded,
+            "Treat these weeks as missing.",
+            placeholder="No week",
         ),
         folded(
             "How to read the files",
-            select(
-                Data.DATE_ORDER,
-                "Date order",
-                {"": "Detect, or ask", "dmy": "Day first", "mdy": "Month first"},
-                "",
-                "For dates such as 01/02/2021.",
+            choose("date_order", "Date order", orders, "For dates such as 01/02/2021."),
+            choose("encoding", "Encoding", _ENCODINGS, "If accented names look wrong."),
+            text_box(
+                Data.STATE,
+                "State",
+                flags.text("state"),
+                "Of a whole-US file, or all.",
+                placeholder="Texas",
             ),
-            select(Data.ENCODING, "Encoding", _ENCODINGS, "", "If accented names look wrong."),
-            text_box(Data.STATE, "State", "", "Of a whole-US file, or all.", placeholder="Texas"),
-            number_box(Data.YEAR, "Year", None, "Of the first date, if dates have none."),
-            text_box(Data.MISSING, "Unknown count", "", "Text that marks one, such as <5."),
-            switch(Data.GAPS_ARE_ZERO, "Gaps are zero", "If days without cases have no row."),
-            switch(Data.ADD_ROWS, "Add up rows", "Of one region and date, such as age groups."),
+            number_box(Data.YEAR, "Year", year, "Of the first date, if dates have none."),
+            text_box(
+                Data.MISSING,
+                "Unknown count",
+                flags.text("missing"),
+                "Text that marks one, such as <5.",
+            ),
+            tick("gaps_are_zero", "Gaps are zero", "If days without cases have no row."),
+            tick("add_rows", "Add up rows", "Of one region and date, such as age groups."),
         ),
     ]
 

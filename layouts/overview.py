@@ -94,7 +94,7 @@ def _regions_grid(rows: int) -> Node:
             "headerName": title,
             "type": "rightAligned",
             "valueFormatter": {"function": shown},
-            "minWidth": 220 if name == "infections" else 150,
+            "minWidth": 220 if name in ("infections", "ever_infected") else 150,
         }
         for name, (title, shown) in formats.items()
     ]
@@ -102,7 +102,13 @@ def _regions_grid(rows: int) -> Node:
     grid = dag.AgGrid(
         id=Overview.TABLE,
         columnDefs=[
-            {"field": "region", "headerName": "Region", "minWidth": 170, "cellDataType": "text"},
+            {
+                "field": "order",
+                "headerName": "Region",
+                "minWidth": 170,
+                "valueFormatter": {"function": "params.data.region"},
+                "cellDataType": False,
+            },
             *numbers,
         ],
         defaultColDef={"flex": 1, "resizable": False},

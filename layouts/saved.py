@@ -33,6 +33,7 @@ KINDS = {
     "dataset": ("Data sets", "/data", "reference", "Upload one on the Data page."),
     "backtest": ("Backtests", "/forecast", "backtest", "Run one on the Forecast page."),
 }
+_DEPENDANTS = dict.fromkeys(("fit", "dataset"), ", and scenarios that start from it,")
 
 
 def page(items: Sequence[Item]) -> Node:
@@ -68,7 +69,7 @@ def _row(item: Item) -> dict[str, Node]:
         **attributes(aria_label="Name"),
     )
     confirm = stack(
-        hint("Its links will stop working."),
+        hint(f"Its links{_DEPENDANTS.get(item.kind, '')} will stop working."),
         button(
             "Delete for good", ids.part(ids.ITEM, item.id, "delete"), primary=True, color="red.9"
         ),

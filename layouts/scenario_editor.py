@@ -1,7 +1,7 @@
 """Scenarios as editable cards. A field's name is the keys of its cards, as in "3f9c/a01d/start"."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import html
@@ -15,12 +15,21 @@ from seird_core.plots.figures import SERIES_COLOURS
 from seird_core.projection.scenarios.interventions import KINDS, Intervention, Period
 from seird_core.projection.scenarios.plans import Scenario
 
+BASELINE_KEY = "0"  # the cards that a page opens with follow it, from "1"
+
 
 def editor(scenarios: Sequence[Scenario], place: Dataset) -> Node:
     """The style sheet colours the cards by their position, as the charts do."""
     colours = {f"--scenario-{index}": colour for index, colour in enumerate(SERIES_COLOURS)}
-    cards = [scenario_card(scenario, place) for scenario in scenarios]
+    cards = [scenario_card(each, place, str(index)) for index, each in enumerate(scenarios, 1)]
     return html.Div(cards, id=ids.WhatIf.EDITOR, className="stack scenarios", style=colours)
+
+
+def views(names: Mapping[str, str]) -> dict[str, str]:
+    """The runs by their cards' keys, and with a minus what each scenario averts."""
+    return {BASELINE_KEY: "Baseline", **names} | {
+        f"-{k}": f"Averted: {n}" for k, n in names.items()
+    }
 
 
 def _new_key() -> str:
@@ -35,8 +44,8 @@ def _remove(path: str, label: str) -> Node:
     return tool("trash", label, ids.part(ids.EDITOR, path, "remove"), show_label=False)
 
 
-def scenario_card(scenario: Scenario, place: Dataset) -> Node:
-    path = _new_key()
+def scenario_card(scenario: Scenario, place: Dataset, key: str = "") -> Node:
+    path = key or _new_key()
     name = text_box(_field(f"{path}/name"), "Scenario name", scenario.name, flex=1)
     kinds = {key: kind.title for key, kind in KINDS.items()}
     children = [

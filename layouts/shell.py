@@ -50,6 +50,7 @@ def frame() -> Node:
         dcc.Store(Shell.GOTO),
         dcc.Store(Shell.LAST_FIT, storage_type="session"),
         dcc.Store(Shell.DRAFT, storage_type="session"),
+        dcc.Store(Shell.READING, storage_type="session"),
     ]
     content = html.Main(stack(html.Div(id=Shell.ERROR), html.Div(id=Shell.CONTENT)))
     return dmc.MantineProvider([top, content, *stores], id=Shell.SCHEME, theme=_THEME)

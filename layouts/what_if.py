@@ -5,7 +5,6 @@ from datetime import date
 
 from dash import dcc, html
 
-from layouts import ids
 from layouts.addresses import Query
 from layouts.components import (
     Node,
@@ -17,7 +16,7 @@ from layouts.components import (
     folded,
     hint,
     icon,
-    notice,
+    outdated,
     page_head,
     row,
     stack,
@@ -34,7 +33,7 @@ from layouts.controls import (
     select,
 )
 from layouts.ids import WhatIf
-from layouts.scenario_editor import editor
+from layouts.scenario_editor import BASELINE_KEY, editor, views
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.models import published
 from seird_core.plots.figures import empty
@@ -42,22 +41,25 @@ from seird_core.plots.wording import OUTCOMES
 from seird_core.projection.scenarios import comparison, engine
 from seird_core.projection.scenarios.plans import MOST_BYTES, Hospital, Plan
 from seird_core.projection.scenarios.presets import PRESETS
+from seird_core.projection.scenarios.setting import Setting
 
 _CURVES = {outcome: OUTCOMES[outcome] for outcome in engine.OUTCOMES}
 _RESULTS = {outcome: OUTCOMES[outcome] for outcome in comparison.TOTALS}
 
 
 def page(
-    plan: Plan,
-    place: Dataset,
-    start: date,
+    setting: Setting,
     source: str,
     sources: Mapping[str, str],
     query: Query,
-    problem: str,
+    opening: Node,
+    warnings: Node,
 ) -> Node:
+    plan, place = setting.plan, setting.place
     regions = region_choices(place)
     outcome = query.choice("outcome", _CURVES, "infectious" if plan.outbreak else "cases")
+    maps = views({str(index): each.name for index, each in enumerate(plan.scenarios, 1)})
+    view = query.choice("shown", maps, BASELINE_KEY)
     load = dcc.Upload(
         html.Button([icon("upload"), "Open file"], className="tool"),
         id=WhatIf.LOAD,
@@ -80,7 +82,7 @@ def page(
                 source,
                 "A new outbreak, or the state that a fit estimated.",
             ),
-            *_controls(plan, place, start),
+            *_controls(plan, place, setting.start),
         ],
         page_head(
             "What if",
@@ -89,14 +91,19 @@ def page(
             else place.name,
             *sharing,
         ),
-        html.Div(notice(problem, "error") if problem else None, id=WhatIf.KEPT),
+        html.Div(opening, id=WhatIf.KEPT),
+        *warnings,
         html.Div(id=WhatIf.MESSAGE),
         columns(
             card(
                 html.Span("Map", id=WhatIf.LEGEND),
                 animated_map(WhatIf.MAP, 100, query.whole("time", 0, 200, 60), 386),
                 help="Click to " + ("move the outbreak." if plan.outbreak else "see a region."),
-                tools=[select(WhatIf.VIEW, "What the map shows", {"0": "Baseline"}, "0", w=170)],
+                tools=[
+                    select(
+                        WhatIf.VIEW, "What the map shows", maps, view, placeholder="Baseline", w=170
+                    )
+                ],
             ),
             card(
                 "Course of the epidemic",
@@ -127,6 +134,7 @@ def page(
             kind="map-first",
         ),
         dcc.Store(WhatIf.LINK),
+        dcc.Store(WhatIf.SHOWN),
         dcc.Store(WhatIf.FAULTS),
         dcc.Store(WhatIf.STATUS),
         dcc.Download(WhatIf.DOWNLOAD),
@@ -200,11 +208,6 @@ def _controls(plan: Plan, place: Dataset, start: date) -> list[Node]:
     ]
 
 
-def _outdated(result: str) -> Node:
-    text = notice("The settings have changed since this was worked out.", "caution")
-    return html.Div(text, id=ids.outdated(result), hidden=True)
-
-
 def _effort_card() -> Node:
     fields = row(
         date_box(WhatIf.EFFORT_START, "Cut from", None, "Empty: the start.", live=False),
@@ -215,7 +218,7 @@ def _effort_card() -> Node:
         "Effort needed",
         stack(
             fields,
-            _outdated(WhatIf.EFFORT),
+            outdated(WhatIf.EFFORT),
             html.Div(hint("Set the beds available, then press Find."), id=WhatIf.EFFORT),
         ),
         help="The least cut in transmission that keeps hospitals under capacity.",
@@ -226,7 +229,7 @@ def _effort_card() -> Node:
 def _sensitivity_card() -> Node:
     return card(
         "What matters most",
-        _outdated(WhatIf.SENSITIVITY),
+        outdated(WhatIf.SENSITIVITY),
         chart(
             WhatIf.SENSITIVITY,
             "Sensitivity to each assumption",
@@ -235,7 +238,14 @@ def _sensitivity_card() -> Node:
         ),
         help="Each assumption is varied alone.",
         tools=[
-            select(WhatIf.SUBJECT, "Scenario to vary", {"0": "Baseline"}, "0", w=130),
+            select(
+                WhatIf.SUBJECT,
+                "Scenario to vary",
+                {BASELINE_KEY: "Baseline"},
+                BASELINE_KEY,
+                placeholder="Baseline",
+                w=130,
+            ),
             select(WhatIf.RESULT, "Result to watch", _RESULTS, "deaths", w=140),
             button("Vary", WhatIf.FIND_SENSITIVITY, primary=True),
         ],

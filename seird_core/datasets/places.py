@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
+from pathlib import PurePath
 from typing import Any, cast
 
 import numpy as np
@@ -122,6 +123,7 @@ def _with_populations(
         collection = replace(collection, areas=areas)
     elif options.population is not None:
         given = read_populations(cast(Source, options.population), options, findings)
+        areas = _named_by(given, areas, findings)
         given = given.set_axis(match_areas(areas, given)).loc[lambda t: t.index.notna()]
         facts = ["population", "file", "row"]
         areas = areas.assign(**given[facts].combine_first(areas[facts]))
@@ -146,6 +148,17 @@ def _with_populations(
             "population",
         )
     return drop_placeless(collection, areas.index[placeless], findings)
+
+
+def _named_by(given: pd.DataFrame, areas: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Counts with no region bear their file's name, until a lone population gives a better one."""
+    if len(areas) != 1 or len(given) != 1:
+        return areas
+    area, name = areas.iloc[0], given["name"].iloc[0]
+    if area["name"] != PurePath(area["file"]).stem or name in ("", area["name"]):
+        return areas
+    findings.append(Finding("reading", f"The counts name no region, and were taken as {name}'s."))
+    return areas.assign(name=name)
 
 
 def _with_one_population(areas: pd.DataFrame, population: float) -> pd.DataFrame:

@@ -61,6 +61,7 @@ def regions_table(fit: Fit, step: int = -1) -> pd.DataFrame:
     """Numbers to sort by, and for each estimate a `_text` column to show."""
     data = fit.data
     table = pd.DataFrame({"id": data.regions, "region": data.labels, "population": data.population})
+    table["order"] = range(len(table))  # as text, region 10 would sort before region 2
     for target in ("cases", "deaths"):
         table[target] = (getattr(data, target)[step] * 1e5 / data.population).round(1)
     for quantity, kind in (("infections", "count"), ("Rt", ""), ("ever_infected", "share")):

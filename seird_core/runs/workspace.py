@@ -3,6 +3,7 @@
 import hashlib
 import os
 import threading
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -48,7 +49,10 @@ class Workspace:
         if reference in BUNDLED:
             return load_bundled(reference)
         item = self.store.item(reference, "dataset", "fit")
-        return self.fit(reference).data if item.kind == "fit" else self._parse(item.id, "dataset")
+        if item.kind == "fit":
+            return self.fit(reference).data
+        data = self._parse(item.id, "dataset")
+        return data if data.name == item.name else replace(data, name=item.name)
 
     def fit(self, reference: str, model: str = "extended") -> Fit:
         return self._parse(self.store.item(self.run_id(reference, model), "fit").id, "fit")

@@ -87,3 +87,22 @@ def test_bad_links_files_and_dates_leave_the_work_in_place(page, write):
     page.get_by_role("link", name="your saved work").click()
     page.get_by_role("link", name="Open").click()
     expect(table).to_contain_text("circuit breaker")
+
+
+def test_the_map_stays_on_its_scenario_and_a_new_start_offers_the_way_back(page):
+    page.goto("/what-if")
+    view, legend = page.locator("#whatif-view"), page.locator("#whatif-curves .legend")
+    for preset in ("Masks everywhere", "Vaccination drive", "Test and isolate"):
+        choose(page, "#whatif-preset", preset)
+        expect(legend).to_contain_text(preset)
+    choose(page, view, "Averted: Vaccination drive")
+    page.wait_for_url("**shown=-2*")
+    page.get_by_label("Remove this scenario").first.click()
+    page.wait_for_url("**shown=-1*")
+    page.reload()
+    expect(legend).to_contain_text("BaselineVaccination drive")
+    expect(view).to_have_value("Averted: Vaccination drive")
+    choose(page, "#whatif-source", "Fit: Texas, Fall 2020")
+    expect(legend).to_have_text("BaselineObserved")
+    page.get_by_role("link", name="Go back to them").click()
+    expect(legend).to_contain_text("Test and isolate")

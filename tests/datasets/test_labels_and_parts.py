@@ -76,9 +76,11 @@ def test_a_times_county_without_rows_does_not_blank_its_region(source):
     assert data.cumulative_cases[-1].sum() == pytest.approx(published["cases"].sum(), abs=5)
 
 
-def test_a_single_region_takes_its_population_as_a_number(write):
+def test_a_single_region_takes_its_population_as_a_number_or_a_lone_row(write):
     single = write("date,cases\n2021-01-02,4\n2021-01-09,6\n")
     assert seird.load(single, population=5400).population.tolist() == [5400]
+    named = seird.load(single, population=write("town,population\nLusaka,3000\n", "people.csv"))
+    assert (named.regions, named.population.tolist()) == (("Lusaka",), [3000])
     with pytest.raises(seird.InputError, match="10 billion, not '0'"):
         seird.load(single, population=0)
     pair = write("date,region,cases\n2021-01-02,A,4\n2021-01-02,B,6\n", "pair.csv")

@@ -1,0 +1,74 @@
+"""What if: the plan that an address opens."""
+
+from contextlib import suppress
+
+from callbacks import common
+from callbacks import what_if_form as form
+from layouts import fit_views, what_if
+from layouts.addresses import Query, address
+from layouts.components import Node, link, notice
+from seird_core.errors import InputError
+from seird_core.projection.scenarios.plans import Plan, plan_from_json, plan_from_link
+from seird_core.projection.scenarios.setting import Setting
+from seird_core.runs.workspace import FIRST_FIT, workspace
+
+
+def open_page(query: Query) -> Node:
+    """A link that cannot be opened leaves the visitor's draft in place, with the reason."""
+    try:
+        setting = _asked_for(query) or _draft(query)
+        opening = _left_behind(query, setting.plan)
+    except InputError as error:
+        setting = _draft(query)
+        opening = notice(f"{error} Your last work is shown instead.", "error")
+    plan, source = setting.plan, form.source_of(setting.plan)
+    warnings = [] if plan.outbreak else fit_views.warnings(workspace().fit(source))
+    return what_if.page(setting, source, _sources(source), query, opening, warnings)
+
+
+def _sources(current: str) -> dict[str, str]:
+    is_outbreak, reference = current.startswith(form.OUTBREAK), current.removeprefix(form.OUTBREAK)
+    places = common.choices("dataset", reference if is_outbreak else FIRST_FIT)
+    fits = common.choices("fit", FIRST_FIT if is_outbreak else reference)
+    return {
+        f"{form.OUTBREAK}{id}": f"New outbreak in {name}"
+        for id, name in (places | {FIRST_FIT: "Texas"}).items()
+        if id != "texas" or id == reference
+    } | {id: f"Fit: {name}" for id, name in fits.items()}
+
+
+def _left_behind(query: Query, plan: Plan) -> Node:
+    """A way back to the scenarios that a change of start could not carry along."""
+    if not query.text("source") or query.text("link") or plan.scenarios:
+        return None
+    with suppress(InputError):
+        if plan_from_link(query.text("draft")).scenarios:
+            back = link("Go back to them", address("/what-if", link=query.text("draft")))
+            text = "Your scenarios belong to another start, so they were left behind. "
+            return notice([text, back, "."], "caution")
+    return None
+
+
+def _asked_for(query: Query) -> Setting | None:
+    if query.text("link"):
+        return form.setting_of(plan_from_link(query.text("link")))
+    if query.text("saved"):
+        return form.setting_of(
+            plan_from_json(workspace().store.content(query.text("saved"), "scenario"))
+        )
+    if not query.text("source"):
+        return None
+    plan = form.fresh_plan(query.text("source"))
+    with suppress(InputError):  # between two fits, the scenarios come along if they can
+        draft = plan_from_link(query.text("draft"))
+        if not plan.outbreak and not draft.outbreak:
+            return form.setting_of(draft.model_copy(update={"fit": plan.fit}))
+    return form.setting_of(plan)
+
+
+def _draft(query: Query) -> Setting:
+    try:
+        return form.setting_of(plan_from_link(query.text("draft")))
+    except InputError:
+        fit = common.chosen_fit(query)
+        return form.setting_of(form.fresh_plan(form.OUTBREAK + fit if fit == FIRST_FIT else fit))
