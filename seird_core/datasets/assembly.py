@@ -16,7 +16,7 @@ Forms = tuple[pd.DataFrame, pd.DataFrame]  # new and cumulative
 
 
 def assemble(
-    name: str, place: Place, step: str, dated_at_end: bool, findings: list[Finding], **fields: Any
+    name: str, place: Place, step: str, to_midweek: int, findings: list[Finding], **fields: Any
 ) -> Dataset:
     areas, series = place.collection.areas, _with_overall_tests(place, findings)
     measures: dict[str, Forms] = {}
@@ -26,7 +26,7 @@ def assemble(
             frame if frame is not None and frame.notna().any(axis=None) else None for frame in given
         ]
         if any(frame is not None for frame in given):
-            measures[measure] = _on_calendar(name, given, step, dated_at_end, findings)
+            measures[measure] = _on_calendar(name, given, step, to_midweek, findings)
     if not measures:
         raise InputError(f"{name} has no counts: every cell is empty.")
     leading = [measures[m][0].index for m in ("cases", "deaths") if m in measures]
@@ -65,7 +65,7 @@ def _on_calendar(
     name: str,
     given: list[pd.DataFrame | None],
     step: str,
-    dated_at_end: bool,
+    to_midweek: int,
     findings: list[Finding],
 ) -> Forms:
     model = next(frame for frame in given if frame is not None)
@@ -73,9 +73,7 @@ def _on_calendar(
     if own_step == "week":
         if step == "day":
             raise InputError(f"{name} has weekly counts, which cannot be split into days.", "step")
-        given = [
-            f if f is None else calendars.on_saturdays(f, dated_at_end, findings) for f in given
-        ]
+        given = [f if f is None else calendars.on_saturdays(f, to_midweek, findings) for f in given]
         model = next(frame for frame in given if frame is not None)
     dates = calendars.dates_spanning(model, own_step, name)
     new, cumulative = calendars.both_forms(

@@ -1,5 +1,7 @@
 """Put counts on a regular daily or weekly calendar, as both new and cumulative counts."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from seird_core.datasets.dataset import Finding, Step
 from seird_core.errors import InputError
 
 SATURDAY = 5
+_WEEK_END = re.compile(r"(?<![ck]al)end|(?<![a-z])(fine?|fim|final|bis)(?![a-z])", re.I)
+_WEEK_START = re.compile(r"start|begin|commenc|anfang|d[eé]but|in[ií][cz]io", re.I)
 
 
 def find_step(dates: pd.DatetimeIndex, name: str) -> Step:
@@ -23,9 +27,14 @@ def week_ends(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return dates + pd.to_timedelta((SATURDAY - dates.day_of_week) % 7, unit="D")
 
 
-def on_saturdays(frame: pd.DataFrame, dated_at_end: bool, findings: list[Finding]) -> pd.DataFrame:
+def days_to_midweek(heading: str) -> int:
+    """From a week's date to its middle, where the dates' heading says which end they mark."""
+    return -3 if _WEEK_END.search(heading) else 3 if _WEEK_START.search(heading) else 0
+
+
+def on_saturdays(frame: pd.DataFrame, to_midweek: int, findings: list[Finding]) -> pd.DataFrame:
     """Date weekly counts by the Saturday of the week that they overlap most."""
-    dates = week_ends(frame.index - pd.Timedelta(days=3 if dated_at_end else 0))
+    dates = week_ends(frame.index + pd.Timedelta(days=to_midweek))
     if dates[0] != frame.index[0]:
         message = (
             f"Weeks here run Sunday to Saturday, so the week dated {frame.index[0]:%A %Y-%m-%d} "

@@ -1,6 +1,5 @@
 """The one path from files to a Dataset, for the page, the command line and the API alike."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
@@ -8,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from seird_core.datasets.assembly import assemble
+from seird_core.datasets.calendars import days_to_midweek
 from seird_core.datasets.collection import Collection, collect, drop_totals, fill_gaps
 from seird_core.datasets.coupling_choice import choose_coupling
 from seird_core.datasets.cumulative import settle_cumulative
@@ -55,7 +55,7 @@ def read(
         PurePath(layouts[0].sheet.name).name.split(".")[0] or "data",
         place,
         step,
-        any(re.search("end", header, re.IGNORECASE) for header in date_headers),
+        days_to_midweek(" ".join(date_headers)),
         [*(_describe(table) for table in tables if table.layout.kind != "plain table"), *findings],
         coupling=matrix,
         coupling_name=coupling_name,

@@ -28,6 +28,24 @@ def test_week_numbers(write, heading, labels, first):
     assert any("was read as the week ending" in finding.message for finding in data.findings)
 
 
+@pytest.mark.parametrize(
+    ("heading", "dated", "saturday"),
+    [
+        ("date", "2021-01-10", "2021-01-16"),
+        ("calendar_date", "2021-01-10", "2021-01-16"),
+        ("WeekEndDate", "2021-01-10", "2021-01-09"),
+        ("data_fine_settimana", "2021-01-10", "2021-01-09"),
+        ("week_start", "2021-01-11", "2021-01-16"),
+        ("Week beginning", "2021-01-08", "2021-01-16"),
+    ],
+)
+def test_a_week_goes_to_the_one_that_it_overlaps_most(write, heading, dated, saturday):
+    dates = pd.date_range(dated, periods=3, freq="7D").date
+    rows = [f"{date},A,900,{count}" for date, count in zip(dates, (5, 2, 7), strict=True)]
+    data = seird.load(write("\n".join([f"{heading},region,population,cases", *rows])))
+    assert days(data)[0] == saturday
+
+
 def test_a_week_that_does_not_exist_is_refused(write):
     rows = "".join(f"2023-W{week},A,900,1\n" for week in (50, 51, 52, 53))
     with pytest.raises(seird.InputError, match=r"row 5.*'2023-W53'"):
