@@ -1,4 +1,4 @@
-/* A slider and its number box, kept in step, and copying a link. */
+/* What controls do in the browser: sliders and their boxes, notices, and copying a link. */
 (() => {
   const clientside = (window.dash_clientside ??= {});
   const SETTLE_MS = 35; // a drag asks the server where it starts, and then only where it slows
@@ -46,6 +46,16 @@
       if (triggered.length === 1 && index >= 0) keepInStep(id, positions[index], values[index], scales[index]);
     },
   };
+
+  /* A box waits for a pause in the typing. Leaving it ends the wait, so a button sees its value. */
+  addEventListener("focusout", ({target}) => {
+    if (!target.matches("input[id]")) return;
+    const id = target.id.startsWith("{") ? JSON.parse(target.id) : target.id;
+    const box = window.dash_component_api.getLayout(id);
+    if (!box?.props.debounce) return;
+    const value = box.type === "NumberInput" && target.value ? Number(target.value.replaceAll(",", "")) : target.value;
+    if (value !== box.props.value && !Number.isNaN(value)) clientside.set_props(id, {value});
+  });
 
   addEventListener("click", async (event) => {
     const button = event.target.closest("button[data-copy]");

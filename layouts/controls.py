@@ -15,7 +15,7 @@ from seird_core.models.parameters import Parameter
 _POSITIONS = 200
 # A box that redraws the page waits for a pause in the typing. One that a button reads must not,
 # or a quick press would use its old value.
-_TYPING_MS = 350
+TYPING_MS = 350
 _FIELD: dict[str, Any] = {
     "size": "xs",
     "inputWrapperOrder": ["label", "input", "error", "description"],
@@ -78,7 +78,7 @@ def number_box(
         description=help,
         value="" if value is None else value,
         hideControls=True,
-        debounce=live and _TYPING_MS,
+        debounce=live and TYPING_MS,
         **_FIELD,
         **props,
     )
@@ -92,7 +92,7 @@ def text_box(
         label=label,
         description=help,
         value=value,
-        debounce=live and _TYPING_MS,
+        debounce=live and TYPING_MS,
         **_FIELD,
         **props,
     )
@@ -130,7 +130,7 @@ def amount(
         id=ids.part(group, name, "number"),
         value=value,
         hideControls=True,
-        debounce=live and _TYPING_MS,
+        debounce=live and TYPING_MS,
         size="xs",
         w=78,
         flex="none",

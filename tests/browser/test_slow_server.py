@@ -5,6 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from layouts.controls import TYPING_MS
 from tests.support.pages import choose, download, slow_server, traces
 
 pytestmark = pytest.mark.browser
@@ -13,6 +14,10 @@ _LATE_ANSWERS = """{
   window.fetch = (...request) => fetchAtOnce(...request)
     .then((answer) => new Promise((resolve) => setTimeout(resolve, 900, answer)));
 }"""
+_NO_PAUSE_ENDS = f"""{{
+  const later = setTimeout;
+  window.setTimeout = (act, ms, ...rest) => (ms === {TYPING_MS} ? 0 : later(act, ms, ...rest));
+}}"""
 
 
 def scenario_file(page):
@@ -64,6 +69,19 @@ def test_a_file_holds_the_plan_on_the_page_though_its_result_is_late(page):
         page.get_by_label("Beds available").fill("1234")
         until_asked()
         assert scenario_file(page)["hospital"]["capacity"] == 1234
+
+
+def test_a_button_pressed_straight_after_typing_uses_what_was_typed(page):
+    page.add_init_script(_NO_PAUSE_ENDS)
+    page.goto("/what-if")
+    choose(page, "#whatif-preset", "Masks")
+    page.get_by_label("Scenario name").fill("Quick")
+    page.get_by_role("textbox", name="Cut in transmission").fill("12.5")
+    page.get_by_label("Beds available").fill("12345")
+    plan = scenario_file(page)
+    assert plan["hospital"]["capacity"] == 12345
+    assert plan["name"] == "Quick"
+    assert plan["interventions"][0]["reduction"] == 0.125
 
 
 def test_a_job_is_seen_to_end_though_answers_take_longer_than_the_polling(page):
