@@ -7,18 +7,32 @@
   const PATIENCE_MS = 5000;
   const pause = () => new Promise((resolve) => setTimeout(resolve, 200));
 
+  function frameOf(animation, position, region) {
+    const last = animation.frames.length - 1;
+    const frame = Math.min(position, last);
+    const values = animation.frames[frame];
+    const [trace, ...rest] = animation.figure.data;
+    const outline = (chosen, other) => trace.customdata.map((id) => (id === region ? chosen : other));
+    const line = {width: outline(3, trace.marker.line.width), color: outline("#d9661f", trace.marker.line.color)};
+    const coloured = trace.type === "bar" ? {x: values, marker: {...trace.marker, color: values, line}} : {z: values, marker: {line}};
+    const figure = {data: [{...trace, ...coloured}, ...rest], layout: structuredClone(animation.figure.layout)};
+    return [figure, animation.captions[frame], Math.max(last, 1)];
+  }
+
+  /* Plotly would fetch these in mid-drawing, and fail if they came late or the page had been left. */
+  const fetching = {};
+  const fetchBoundaries = (address) =>
+    (fetching[address] ??= fetch(address)
+      .then((answer) => answer.json())
+      .then((boundaries) => (PlotlyGeoAssets[address] = boundaries))
+      .catch(() => delete fetching[address]));
+
   clientside.maps = {
     draw(animation, position, region) {
       if (!animation) throw clientside.PreventUpdate;
-      const last = animation.frames.length - 1;
-      const frame = Math.min(position, last);
-      const values = animation.frames[frame];
-      const [trace, ...rest] = animation.figure.data;
-      const outline = (chosen, other) => trace.customdata.map((id) => (id === region ? chosen : other));
-      const line = {width: outline(3, trace.marker.line.width), color: outline("#d9661f", trace.marker.line.color)};
-      const coloured = trace.type === "bar" ? {x: values, marker: {...trace.marker, color: values, line}} : {z: values, marker: {line}};
-      const figure = {data: [{...trace, ...coloured}, ...rest], layout: structuredClone(animation.figure.layout)};
-      return [figure, animation.captions[frame], Math.max(last, 1)];
+      const address = animation.figure.data[0].geojson;
+      const frame = frameOf(animation, position, region);
+      return typeof address !== "string" || PlotlyGeoAssets[address] ? frame : fetchBoundaries(address).then(() => frame);
     },
     async whenDrawn(content) {
       const deadline = Date.now() + PATIENCE_MS;

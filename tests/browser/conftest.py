@@ -40,7 +40,7 @@ def new_page(browser, server):
         page = contexts[-1].new_page()
         page.set_default_timeout(90_000)
         page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("pageerror", lambda error: faults.append(f"{page.url}: {error.stack or error}"))
         return page
 
     yield open_page

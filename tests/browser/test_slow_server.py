@@ -5,6 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.harness import wait_until
 from layouts.controls import TYPING_MS
 from tests.support.pages import choose, download, slow_server, traces
 
@@ -82,6 +83,20 @@ def test_a_button_pressed_straight_after_typing_uses_what_was_typed(page):
     assert plan["hospital"]["capacity"] == 12345
     assert plan["name"] == "Quick"
     assert plan["interventions"][0]["reduction"] == 0.125
+
+
+def test_a_page_can_be_left_before_its_map_arrives(page):
+    held = []
+    page.route("**/maps/*", lambda route: held.append(route))
+    page.goto("/")
+    wait_until(lambda: page.wait_for_timeout(1) or held, 90)
+    traces(page, "overview-cases")
+    page.get_by_role("link", name="Method").click()
+    expect(page.locator("#overview-map")).to_have_count(0)
+    with page.expect_response("**/maps/*"):
+        held[0].continue_()
+    page.get_by_role("link", name="Overview").click()
+    expect(page.locator(".choroplethlocation")).to_have_count(11)
 
 
 def test_a_job_is_seen_to_end_though_answers_take_longer_than_the_polling(page):
