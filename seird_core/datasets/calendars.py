@@ -19,6 +19,8 @@ def find_step(dates: pd.DatetimeIndex, name: str) -> Step:
     gaps = np.diff(dates) // np.timedelta64(1, "D")
     if len(gaps) >= 2 and gaps.min() >= 28:
         raise InputError(f"{name} has dates a month or more apart. Give daily or weekly counts.")
+    if len(gaps) >= 4 and (gaps == 14).all():
+        raise InputError(f"{name} has dates a fortnight apart. Give daily or weekly counts.")
     is_weekly = (gaps % 7 == 0).all() if len(gaps) else dates[0].day_of_week == SATURDAY
     return "week" if is_weekly else "day"
 
@@ -87,6 +89,14 @@ def whole_weeks(dates: pd.DatetimeIndex, findings: list[Finding]) -> slice:
             )
             findings.append(Finding("partial week", message, size=len(part)))
     return slice(start, stop)
+
+
+def why_no_week_is_whole(dates: pd.DatetimeIndex) -> str:
+    usual = dates.day_name().value_counts().idxmax()
+    odd = dates[dates.day_name() != usual]
+    if 0 < len(odd) <= len(dates) / 4:
+        return f"Its dates are {usual}s, but '{odd[0]:%Y-%m-%d}' is a {odd[0]:%A}. Correct it."
+    return "Use --gaps-are-zero if nothing was counted on the other days, or else --step day."
 
 
 def weekly_sums(new: Floats, cumulative: Floats | None, days: slice) -> Floats:

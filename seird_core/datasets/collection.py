@@ -138,10 +138,14 @@ def _sum_of_the_others(collection: Collection) -> pd.Index:
     sizes = np.nansum(np.abs(counts), axis=0)
     largest, population = sizes.argmax(), collection.areas["population"].to_numpy()
     own = counts[:, largest]
-    gap = np.nansum(np.abs(np.nansum(counts, axis=1) - 2 * own))
-    enough = (sizes > 0).sum() >= 3 and len({*own[own > 0]}) >= 3
+    excess = 2 * own - np.nansum(counts, axis=1)
+    # Where some of the others are unknown, their total may exceed the rest.
+    is_whole = ~np.isnan(counts[:, sizes > 0]).any(axis=1)
+    is_checked = is_whole | (excess < 0) | (is_whole.mean() < 0.5)
+    gap = np.nansum(np.abs(excess[is_checked]))
+    enough = (sizes > 0).sum() >= 3 and len({*own[is_checked & (own > 0)]}) >= 3
     other_size = abs(population.sum() / (2 * population[largest] or 1) - 1) > 0.02
-    is_total = enough and gap <= 0.005 * sizes[largest] and not other_size
+    is_total = enough and gap <= 0.005 * np.nansum(np.abs(own[is_checked])) and not other_size
     return collection.areas.index[[largest] if is_total else []]
 
 

@@ -40,7 +40,10 @@ Source: TypeAlias = str | os.PathLike[str] | File | pd.DataFrame
 def open_source(source: Source) -> File:
     if isinstance(source, pd.DataFrame):
         has_labels = any(name is not None for name in source.index.names)
+        has_labels |= {*map(str, source.index)} == {*map(str, source.columns)}  # a matrix
         source = File("table", source.to_csv(index=has_labels).encode())
+    if not isinstance(source, str | os.PathLike | File):
+        raise InputError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     file = source if isinstance(source, File) else _read(Path(source))
     refuse_large_file(len(file.content), file.name)
     if file.content.startswith(b"\x1f\x8b"):

@@ -21,6 +21,7 @@ from seird_core.errors import InputError
 
 _COUNTY_PUBLISHERS = {"JHU CSSE", "USAFacts", "New York Times"}
 _MANY_COUNTIES = 50
+_TEXAS = {"texas", "48"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ def settle_place(
     collection: Collection, tables: list[Table], options: ReadOptions, findings: list[Finding]
 ) -> Place:
     kinds = {table.layout.kind for table in tables}
-    fips = _texas_counties(collection, tables)
+    may_be_texas = state_key(options.state or "Texas") in (*_TEXAS, ALL_STATES)
+    fips = _texas_counties(collection, tables) if may_be_texas else None
     if fips is not None:
         collection = _as_texas_counties(collection, fips, kinds, findings)
     by_state = options.state == ALL_STATES and options.level != "county" and not options.groups
@@ -68,7 +70,7 @@ def _texas_counties(collection: Collection, tables: list[Table]) -> pd.Series | 
     coded = areas["code"].where(areas["code"].isin(known.index))
     coded = coded.fillna(areas["name"].where(areas["name"].isin(known.index)))
     states = {*areas["state"].map(state_key)} - {""}
-    if states - {"texas", "48"}:
+    if states - _TEXAS:
         return None
     fips = coded.astype(object).fillna(areas["name"].map(names.match_key).map(by_name))
     real = ~areas["name"].map(names.is_no_place).astype(bool) & ~(areas["population"] == 0)
@@ -81,6 +83,9 @@ def _texas_counties(collection: Collection, tables: list[Table]) -> pd.Series | 
 def _as_texas_counties(
     collection: Collection, fips: pd.Series, kinds: set[str], findings: list[Finding]
 ) -> Collection:
+    if (collection.areas["state"] == "").all() and fips.count() < _MANY_COUNTIES:
+        message = "The areas were taken as counties of Texas, by their names or codes."
+        findings.append(Finding("geography", f"{message} If not, name their state with --state."))
     collection = drop_placeless(collection, fips.index[fips.isna()], findings)
     fips = fips[collection.areas.index]
     file = collection.areas["file"].iloc[0]

@@ -29,6 +29,7 @@ def assess(data: Dataset) -> Iterator[Finding]:
         yield from _listed(data, "negative", target, np.where(counts < 0, counts, 0))
         yield from _listed(data, "dump", target, _excess(counts))
     yield from _small_populations(data)
+    yield from _likely_total(data)
 
 
 def summarise(findings: Iterable[Finding], most: int = 5) -> Iterator[str]:
@@ -53,6 +54,20 @@ def _small_populations(data: Dataset) -> Iterator[Finding]:
         message = f"There are more cases than people in {where}."
         advice = "Is the population in thousands, or are the counts cumulative?"
         yield Finding("population", f"{message} {advice}", size=len(too_many))
+
+
+def _likely_total(data: Dataset) -> Iterator[Finding]:
+    """A total that also holds unassigned counts is not the exact sum, so is only pointed out."""
+    largest = data.population.argmax()
+    if (
+        len(data.regions) >= 3
+        and abs(2 * data.population[largest] / data.population.sum() - 1) < 1e-3
+    ):
+        message = (
+            f"{data.labels[largest]} has as many people as all the other regions. If it is their "
+            "total, everything is counted twice: name its rows Total, or use --regions."
+        )
+        yield Finding("total", message, data.regions[largest])
 
 
 def _excess(counts: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The one path from files to a Dataset, for the page, the command line and the API alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -14,10 +14,10 @@ from seird_core.datasets.cumulative import settle_cumulative
 from seird_core.datasets.dataset import Dataset, Finding
 from seird_core.datasets.date_labels import with_dates
 from seird_core.datasets.files import File, Source, open_source
-from seird_core.datasets.names import match_key
+from seird_core.datasets.names import listing, match_key
 from seird_core.datasets.options import AREA_ROLES, ReadOptions
 from seird_core.datasets.places import settle_place
-from seird_core.datasets.roles import Layout, find_layout
+from seird_core.datasets.roles import Layout, find_layout, measure_named_in
 from seird_core.datasets.sheets import read_sheets
 from seird_core.datasets.tables import Table, read_table
 from seird_core.errors import InputError
@@ -56,7 +56,7 @@ def read(
         place,
         step,
         days_to_midweek(" ".join(date_headers)),
-        [*(_describe(table) for table in tables if table.layout.kind != "plain table"), *findings],
+        [*(finding for table in tables for finding in _describe(table)), *findings],
         coupling=matrix,
         coupling_name=coupling_name,
         boundaries=place.boundaries,
@@ -102,12 +102,24 @@ def _check_chosen_columns(layouts: list[Layout], options: ReadOptions) -> None:
             )
 
 
-def _describe(table: Table) -> Finding:
+def _describe(table: Table) -> Iterator[Finding]:
+    """How the columns were read, unless their headers say it, and which counts went unread."""
     layout = table.layout
     columns = [f"{role}={layout.header[index]}" for role, index in layout.roles.items()]
     if not layout.roles.keys() & table.series.keys():
         columns.append(f"counts of {' and '.join(table.series).replace('_', ' ')}")
-    return Finding("columns", f"{layout.sheet.name} ({layout.kind}): {', '.join(columns)}.")
+    if layout.kind != "plain table" or any(
+        match_key(layout.header[index]) != match_key(role) for role, index in layout.roles.items()
+    ):
+        yield Finding("columns", f"{layout.sheet.name} ({layout.kind}): {', '.join(columns)}.")
+    unread = [
+        repr(text)
+        for index, text in enumerate(layout.header[:100])
+        if index not in layout.roles.values() and measure_named_in(text) in ("cases", "deaths")
+    ]
+    if unread and layout.kind in ("table", "plain table") and not layout.date_columns:
+        message = f"{layout.sheet.name}: {listing(unread, 4)} went unread."
+        yield Finding("reading", f"{message} To read one, use --column cases=NAME or deaths=NAME.")
 
 
 def _count_corrections(collection: Collection, findings: list[Finding]) -> None:
