@@ -6,7 +6,7 @@ from layouts.components import Node, card, chart, columns, notes, notice, poll
 from layouts.controls import button, select
 from layouts.ids import Rival
 from seird_core.inference.results import Fit
-from seird_core.inference.summaries import POOR_FIT
+from seird_core.inference.summaries import POOR_FIT, poor_fit_notes
 from seird_core.plots.wording import QUANTITIES
 
 ALL_STATES = "all"
@@ -23,9 +23,7 @@ def prediction_help(fit: Fit) -> str:
 
 
 def warnings(fit: Fit) -> list[Node]:
-    poor = "; ".join(
-        n.removeprefix(POOR_FIT).rstrip(".") for n in fit.notes if n.startswith(POOR_FIT)
-    )
+    poor = "; ".join(n.removeprefix(POOR_FIT).rstrip(".") for n in poor_fit_notes(fit))
     return [
         notice("These data are synthetic: simulated from known rates, not reported.")
         if fit.data.truth

@@ -36,11 +36,15 @@ def forecast(
     out: OutFile = None,
 ) -> None:
     """Forecast cases and deaths, as hubverse CSV."""
-    from seird_core.cli.output import emit
+    from seird_core.cli.output import emit, notify
+    from seird_core.inference.reports import unreported_notes
     from seird_core.inference.storage import load_fit
+    from seird_core.inference.summaries import poor_fit_notes
     from seird_core.projection import forecasts
 
-    emit(forecasts.forecast(load_fit(fit_dir), weeks, seed, origin).to_hubverse(), out)
+    fit = load_fit(fit_dir)
+    emit(forecasts.forecast(fit, weeks, seed, origin).to_hubverse(), out)
+    notify(*poor_fit_notes(fit), *unreported_notes(fit.data))
 
 
 def scenario(
@@ -50,8 +54,13 @@ def scenario(
     out: OutFile = None,
 ) -> None:
     """Compare a scenario with the baseline: totals, and what it averts."""
-    from seird_core.cli.output import emit
+    from seird_core.cli.output import emit, notify
     from seird_core.inference.storage import load_fit
-    from seird_core.projection.scenarios.comparison import run_scenario
+    from seird_core.inference.summaries import poor_fit_notes
+    from seird_core.plots.scenario_tables import cautions
+    from seird_core.projection.scenarios.comparison import compare, read_setting
 
-    emit(run_scenario(load_fit(fit_dir), file, seed), out, digits=10)
+    fit = load_fit(fit_dir)
+    setting = read_setting(fit, file, seed)
+    emit(compare(setting).totals(), out, digits=10)
+    notify(*poor_fit_notes(fit), *cautions(setting))

@@ -47,7 +47,8 @@ def summarise_states(
 
     exposed, infectious = count(model.LOG_EXPOSED), count(model.LOG_INFECTIOUS)
     awaiting = count(model.LOG_DYING_EARLY) + count(model.LOG_DYING_LATE)
-    reported = np.minimum(_reported_deaths(data, logs[model.LOG_DEATHS]), people / 8)
+    filled_in = np.isnan(data.deaths) * np.expm1(np.clip(logs[model.LOG_DEATHS], 0, 20))
+    reported = np.minimum(_reported_deaths(data, filled_in), people / 8)
     dead = reported + np.minimum(awaiting, people / 8)
     room = people * (1 - model.LEAST_SUSCEPTIBLE) - exposed - infectious
     removed = np.clip(logs[model.REMOVED_SHARE] * people, dead, room)
@@ -58,22 +59,25 @@ def summarise_states(
     onsets = np.maximum(cases - values.false_positive_rate * reports["tests"], 0) / share
     infections = np.clip(onsets + np.diff(exposed, axis=0, prepend=exposed[:1]), 0, people)
     not_susceptible = share_band(touched, touched_spread)
-    waiting = count_band(dead - reported, (dead - reported) * scales[model.LOG_DYING_EARLY], 0)
+    seen = np.maximum(reported - filled_in.cumsum(axis=0), 0)
+    filled_spread = (filled_in * scales[model.LOG_DEATHS]).cumsum(axis=0)
+    waiting_spread = (dead - reported) * scales[model.LOG_DYING_EARLY]
+    unseen = count_band(dead - seen, waiting_spread + filled_spread, 0)
     return {
         "S": Band(*(everyone * (1 - not_susceptible[i]) for i in (0, 2, 1))),
         "E": count_band(exposed, exposed * scales[model.LOG_EXPOSED]),
         "I": count_band(infectious, infectious * scales[model.LOG_INFECTIOUS]),
         "R": Band(*(everyone * part for part in share_band(removed - dead, removed_spread))),
-        "D": Band(*(with_total(reported) + part for part in waiting)),
+        "D": Band(*(np.minimum(with_total(seen) + part, everyone) for part in unseen)),
         "infections": count_band(infections, infections * scales[model.LOG_EXPOSED]),
         "ever_infected": share_band(_ever_infected(touched, infections, people), touched_spread),
         "Rt": _reproduction(*log_rt, infectious, correlation),
     }
 
 
-def _reported_deaths(data: Dataset, expected_logs: Floats) -> Floats:
+def _reported_deaths(data: Dataset, filled_in: Floats) -> Floats:
     before = running_total(data.deaths, data.cumulative_deaths)[0] - np.nan_to_num(data.deaths[0])
-    new = np.where(np.isnan(data.deaths), np.expm1(np.clip(expected_logs, 0, 20)), data.deaths)
+    new = np.nan_to_num(data.deaths) + filled_in
     return np.maximum(before + np.cumsum(new, axis=0), 0)
 
 

@@ -44,6 +44,8 @@ def fit(
 
 
 def check_fit(data: Dataset, settings: FitSettings) -> SearchSpace:
+    if not isinstance(data, Dataset):
+        raise InputError(f"Give the data set that load() returns, not a {type(data).__name__}.")
     space = SearchSpace(settings, data.regions)
     needed = FEWEST_STEPS if space.unknowns else 2
     reported = int(np.isfinite(usable(np.hstack([data.cases, data.deaths]))).any(axis=1).sum())
@@ -70,6 +72,7 @@ def run_fit(data: Dataset, settings: FitSettings, listen: Listener = lambda _: N
     }
     notes = (
         *summaries.verdicts(tables["predictions"], data.step),
+        *summaries.weekday_verdict(data),
         *peak.caveats(),
         *filter_pass.caveats(),
     )
@@ -90,5 +93,9 @@ def log_likelihood(
     for key in sorted(table.columns, key=lambda key: split_key(str(key))[1] != SHARED):
         if not pd.api.types.is_numeric_dtype(table[key]):
             raise InputError(f"The column {key!r} must hold numbers.", str(key))
-        values[:, *space.cell(*split_key(str(key)))] = table[key].to_numpy(float)[:, None]
+        given = np.ones(len(table), bool)
+        if not isinstance(candidates, pd.DataFrame | Mapping):
+            given = table[key].notna().to_numpy()
+        cells, column = np.s_[:, *space.cell(*split_key(str(key)))], table[key].to_numpy(float)
+        values[cells] = np.where(given[:, None], column[:, None], values[cells])
     return BoundFilter(PASSES[model].method, data).log_likelihood(values)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from seird_core.arrays import Floats
 from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.names import listing
 
 
 def usable(counts: Floats) -> Floats:
@@ -14,11 +15,17 @@ def usable(counts: Floats) -> Floats:
 
 
 def unreported_notes(data: Dataset) -> list[str]:
-    return [
-        f"The data have no {target}, so those shown are assumption alone."
-        for target in ("cases", "deaths")
-        if not data.has(target)
-    ]
+    notes = []
+    for target in ("cases", "deaths"):
+        silent = [data.labels[i] for i in np.flatnonzero(np.isnan(getattr(data, target)).all(0))]
+        if not data.has(target):
+            notes.append(f"The data have no {target}, so those shown are assumption alone.")
+        elif silent:
+            notes.append(
+                f"The data have no {target} for {listing(silent)}. Those shown are assumption "
+                "alone, and widen the total's intervals."
+            )
+    return notes
 
 
 def carry_forward(values: Floats) -> Floats:

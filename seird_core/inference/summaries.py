@@ -11,12 +11,20 @@ from seird_core.inference.distributions import INTERVAL, with_total
 from seird_core.inference.estimation import Peak
 from seird_core.inference.filter_pass import FilterPass
 from seird_core.inference.passes import PASSES
-from seird_core.inference.results import TARGETS, long_table, parameter_values, score_predictions
+from seird_core.inference.results import (
+    TARGETS,
+    Fit,
+    long_table,
+    parameter_values,
+    score_predictions,
+)
 from seird_core.inference.settings import SHARED
 
 POOR_FIT = "Poor fit: "
 _MARKED_WEIGHT = 0.5
 _POOR_COVERAGE = 0.85
+_QUIET_DAY = 0.5  # of the mean of the week around it
+_STEADY_DAILY_CASES = 10
 
 
 def estimate_parameters(data: Dataset, peak: Peak) -> tuple[pd.DataFrame, FilterPass]:
@@ -68,6 +76,10 @@ def downweighted_table(filter_pass: FilterPass) -> pd.DataFrame:
     )
 
 
+def poor_fit_notes(fit: Fit) -> list[str]:
+    return [note for note in fit.notes if note.startswith(POOR_FIT)]
+
+
 def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
     for score in score_predictions(predictions).query("scope == 'regions'").itertuples():
         if score.coverage < _POOR_COVERAGE:
@@ -78,3 +90,17 @@ def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
                 f"{score.error / score.baseline_error:.1f} "
                 f"times as much as repeating the last {step}'s count would."
             )
+
+
+def weekday_verdict(data: Dataset) -> Iterator[str]:
+    """Neither model has a day-of-week effect, and a strong one biases a daily fit."""
+    if data.step != "day":
+        return
+    cases = pd.Series(with_total(data.cases)[:, -1], data.dates)
+    usual = cases.rolling(7, center=True).mean().loc[lambda mean: mean >= _STEADY_DAILY_CASES]
+    by_weekday = (cases[usual.index] / usual).groupby(usual.index.day_name()).median()
+    if len(usual) >= 21 and by_weekday.min() < _QUIET_DAY:
+        yield (
+            f"{POOR_FIT}{by_weekday.idxmin()}s have {max(by_weekday.min(), 0):.0%} of a usual "
+            "day's cases, which biases a fit by day, so fit by week."
+        )

@@ -83,6 +83,9 @@ def cautions(setting: Setting) -> list[str]:
         for each in scenario.interventions
         if (each.end or last) < first or (each.start or first) > last
     ]
+    kinds = {each.kind for scenario in setting.plan.scenarios for each in scenario.interventions}
+    if "travel" in kinds and setting.place.coupling.sum() <= len(setting.place.regions):
+        lines.append("These regions are not coupled, so less travel changes nothing.")
     return lines if setting.plan.outbreak else lines + unreported_notes(setting.place)
 
 

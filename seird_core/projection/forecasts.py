@@ -45,12 +45,12 @@ class Forecast:
 
 
 def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> Forecast:
-    """Cases and deaths for the weeks after `origin`, by default the end of the data.
+    """Cases and deaths for the weeks after `origin`, by default the last date with a report.
 
     No later report is used, but the parameters are the fit's: only a backtest refits them.
     A target that the data never report is left out.
     """
-    data = select(fit.data, end=origin)
+    data = select(fit.data, end=origin or _last_reported(fit.data))
     values = parameter_values(fit.settings.model, fit.parameters, data.regions)
     dates, quantiles = weekly_quantiles(data, fit.settings.model, values, weeks, seed)
     cells = pd.MultiIndex.from_product(
@@ -75,6 +75,10 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
         for rows in (table, cells.assign(probability=chances))
     )
     return Forecast(data.dates[-1].date(), table, growth)
+
+
+def _last_reported(data: Dataset) -> pd.Timestamp:
+    return data.dates[np.isfinite(np.hstack([data.cases, data.deaths])).any(axis=1)][-1]
 
 
 def weekly_quantiles(

@@ -66,6 +66,14 @@ def test_fit_forecast_and_scenario(seird):
     ]
 
 
+def test_projections_repeat_what_would_mislead(seird):
+    seird("fit texas-fall-2020 --model published --coupling none --out fit")
+    travel = {"version": 1, "name": "Stay", "interventions": [{"kind": "travel"}]}
+    Path("s.json").write_text(json.dumps(travel))
+    assert "Poor fit" in seird("forecast fit")[2]
+    assert re.search("Poor fit.*not coupled", seird("scenario fit s.json")[2], re.DOTALL)
+
+
 def test_the_quality_report_goes_to_standard_error(seird):
     code, out, err = seird("data show texas")
     assert (code, len(out.splitlines())) == (0, 157 * 11 + 1)

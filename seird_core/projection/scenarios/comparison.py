@@ -85,13 +85,19 @@ def run_scenario(
 
     `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
     """
+    return compare(read_setting(fit, scenario, seed)).totals()
+
+
+def read_setting(
+    fit: Fit, scenario: Mapping[str, Any] | str | os.PathLike[str], seed: int | None
+) -> Setting:
     is_file = not isinstance(scenario, Mapping)
     plan = plan_from_json(
         open_source(Path(str(scenario))).content if is_file else json.dumps(scenario, default=str)
     )
     if seed is not None:
         plan = plan.model_copy(update={"seed": check_seed(seed)})
-    return compare(prepare_setting(plan, fit)).totals()
+    return prepare_setting(plan, fit)
 
 
 def averted_name(name: str, scenarios: int) -> str:
