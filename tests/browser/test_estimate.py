@@ -119,7 +119,7 @@ def test_a_corrected_column_no_map_and_hostile_names(page, write):
     page.locator("#data-upload-counts input").set_input_files(write(" ", "nothing.csv"))
     expect(page.get_by_role("alert")).to_contain_text("nothing.csv is empty")
     upload(page, "counts", write("\n".join(["date,region,population,sick,deaths", *rows])))
-    expect(page.get_by_text("The data have no cases")).to_be_visible()
+    expect(page.get_by_role("cell", name="The data have no cases")).to_be_visible()
     choose(page, page.get_by_role("textbox", name="Cases", exact=True), "sick")
     expect(page.locator(".headlines")).to_contain_text("1,120")
     upload(page, "population", write("region,population\n<b>x</b>,70000\n=1+1,70000", "people.csv"))
