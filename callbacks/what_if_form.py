@@ -55,9 +55,9 @@ def setting_of(plan: Plan) -> Setting:
     return setting
 
 
-def current_plan() -> Plan:
-    """The plan in `STATES`. The page's link lags behind it while a simulation is under way."""
-    return validated(Plan, read_values(ctx.states_list))
+def current_setting() -> Setting:
+    """The setting in `STATES`. The page's link lags behind it while a simulation is under way."""
+    return setting_of(validated(Plan, read_values(ctx.states_list)))
 
 
 def bare_setting() -> Setting:

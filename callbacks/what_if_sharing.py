@@ -67,7 +67,7 @@ for _result, _button in (
 )
 def find_effort(*values: Any) -> Node:
     try:
-        setting = form.setting_of(form.current_plan())
+        setting = form.current_setting()
         effort = _effort(setting, *values[-2:])
     except InputError as error:
         return notice(str(error), "error")
@@ -89,7 +89,7 @@ def _effort(setting: Setting, start: str, percent: float | str) -> questions.Eff
 )
 def find_sensitivity(*values: Any) -> Figure:
     try:
-        return _sensitivity(form.setting_of(form.current_plan()), *values[-2:])[1]
+        return _sensitivity(form.current_setting(), *values[-2:])[1]
     except InputError as error:
         return empty(str(error))
 
@@ -114,7 +114,7 @@ def _sensitivity(setting: Setting, subject: str, outcome: str) -> tuple[str, Fig
 def download(*values: Any) -> Any:
     start, percent, subject, outcome, was_varied = values[-5:]
     try:
-        setting, effort = form.setting_of(form.current_plan()), None
+        setting, effort = form.current_setting(), None
     except InputError as error:
         set_props(WhatIf.KEPT, {"children": notice(f"Not downloaded. {error}", "error")})
         return no_update
@@ -138,7 +138,7 @@ def download(*values: Any) -> Any:
 )
 def save(*_: Any) -> Node:
     try:
-        plan = form.setting_of(form.current_plan()).plan
+        plan = form.current_setting().plan
     except InputError as error:
         return notice(f"Not saved. {error}", "error")
     name = ", ".join(scenario.name for scenario in plan.scenarios) or "Baseline"

@@ -13,8 +13,7 @@ from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.models.parameters import Parameter
 
 _POSITIONS = 200
-# A box that redraws the page waits for a pause in the typing. One that a button reads must not,
-# or a quick press would use its old value.
+# A live box redraws the page, so it waits for a pause in the typing, or until it is left.
 TYPING_MS = 350
 _FIELD: dict[str, Any] = {
     "size": "xs",

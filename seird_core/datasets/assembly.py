@@ -46,16 +46,25 @@ def assemble(
         columns[measure] = new.reindex(dates).to_numpy()
         if measure in ("cases", "deaths"):
             columns[f"cumulative_{measure}"] = cumulative.reindex(dates).to_numpy()
-    counted = [f for role, f in series.items() if role.endswith(("cases", "deaths"))]
-    counted = [frame for frame in counted if frame.notna().any(axis=None)]
-    is_summed = kind == "week" and counted and calendars.find_step(counted[0].index, name) == "day"
-    if is_summed and np.isnan([columns["cases"], columns["deaths"]]).all():
-        why = calendars.why_no_week_is_whole(counted[0].index)
-        findings.append(Finding("gap", f"{name} has no week with a count for every day. {why}"))
+    if kind == "week" and all(np.isnan(columns[m]).all() for m in ("cases", "deaths")):
+        _explain_empty_weeks(name, series, findings)
     fields |= {"labels": tuple(areas["label"]), "findings": tuple(dict.fromkeys(findings))}
     return make_dataset(
         name, kind, dates, list(areas.index), areas["population"], **columns, **fields
     )
+
+
+def _explain_empty_weeks(
+    name: str, series: dict[str, pd.DataFrame], findings: list[Finding]
+) -> None:
+    counted = [
+        frame.index
+        for role, frame in series.items()
+        if role.endswith(("cases", "deaths")) and frame.notna().any(axis=None)
+    ]
+    if counted and calendars.find_step(counted[0], name) == "day":
+        why = calendars.why_no_week_is_whole(counted[0])
+        findings.append(Finding("gap", f"{name} has no week with a count for every day. {why}"))
 
 
 def _with_overall_tests(place: Place, findings: list[Finding]) -> dict[str, pd.DataFrame]:

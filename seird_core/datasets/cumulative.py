@@ -29,12 +29,21 @@ def settle_cumulative(table: Table, options: ReadOptions, findings: list[Finding
         for role in table.series
         if (role in layout.unsure if by_column else options.columns.get(role) != layout.sheet.name)
     ]
-    falling = [role for role in unsure if _keeps_falling(table.series[role])]
-    others = [role for role in unsure if role not in falling]
-    is_mixed = falling and _only_rises([table.series[role] for role in others], _LONG_RISE)
-    for roles in (others, falling) if is_mixed else [unsure] if unsure else []:
+    if not unsure:
+        return table
+    for roles in _alike(table, unsure):
         table = _settle_alike(table, roles, by_column, findings)
     return table
+
+
+def _alike(table: Table, roles: list[str]) -> list[list[str]]:
+    """Columns are judged together, unless some keep falling while the others only rise."""
+    if len(roles) == 1:
+        return [roles]
+    falling = [role for role in roles if _keeps_falling(table.series[role])]
+    others = [role for role in roles if role not in falling]
+    is_mixed = falling and _only_rises([table.series[role] for role in others], _LONG_RISE)
+    return [others, falling] if is_mixed else [roles]
 
 
 def _without_false_totals(table: Table, options: ReadOptions, findings: list[Finding]) -> Table:

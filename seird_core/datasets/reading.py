@@ -112,12 +112,14 @@ def _describe(table: Table) -> Iterator[Finding]:
         match_key(layout.header[index]) != match_key(role) for role, index in layout.roles.items()
     ):
         yield Finding("columns", f"{layout.sheet.name} ({layout.kind}): {', '.join(columns)}.")
+    if layout.date_columns or layout.kind not in ("table", "plain table"):
+        return
     unread = [
         repr(text)
         for index, text in enumerate(layout.header[:100])
         if index not in layout.roles.values() and measure_named_in(text) in ("cases", "deaths")
     ]
-    if unread and layout.kind in ("table", "plain table") and not layout.date_columns:
+    if unread:
         message = f"{layout.sheet.name}: {listing(unread, 4)} went unread."
         yield Finding("reading", f"{message} To read one, use --column cases=NAME or deaths=NAME.")
 

@@ -90,12 +90,11 @@ def log_likelihood(
     """
     table, space = pd.DataFrame(candidates), SearchSpace(FitSettings(model=model), data.regions)
     values = np.repeat(space.values(space.defaults()[None]), len(table), axis=0)
+    may_omit = not isinstance(candidates, pd.DataFrame | Mapping)  # rows have their own keys
     for key in sorted(table.columns, key=lambda key: split_key(str(key))[1] != SHARED):
         if not pd.api.types.is_numeric_dtype(table[key]):
             raise InputError(f"The column {key!r} must hold numbers.", str(key))
-        given = np.ones(len(table), bool)
-        if not isinstance(candidates, pd.DataFrame | Mapping):
-            given = table[key].notna().to_numpy()
-        cells, column = np.s_[:, *space.cell(*split_key(str(key)))], table[key].to_numpy(float)
-        values[cells] = np.where(given[:, None], column[:, None], values[cells])
+        cells = np.s_[:, *space.cell(*split_key(str(key)))]
+        column = table[key].to_numpy(float)[:, None]
+        values[cells] = np.where(may_omit & np.isnan(column), values[cells], column)
     return BoundFilter(PASSES[model].method, data).log_likelihood(values)
