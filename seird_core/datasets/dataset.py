@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from seird_core.arrays import Floats, frozen
+from seird_core.datasets.ages.groups import AgeGroups, Contacts
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS
 from seird_core.errors import InputError
 
@@ -70,6 +71,8 @@ class Dataset:
     as_of: pd.Timestamp | None = None  # the day of the newest vintage
     completeness: tuple[float, ...] = ()  # as the user gave it, the newest week's share first
     recipe: Mapping[str, Any] = field(default_factory=dict)  # how it was read: see `recipes`
+    ages: AgeGroups | None = None
+    contacts: Contacts | None = None  # the user's own
 
     @property
     def step_days(self) -> int:

@@ -13,6 +13,7 @@ from seird_core.datasets.geography import texas
 from seird_core.datasets.geography.coupling import calibrate_gravity
 from seird_core.datasets.geography.maps import read_map, to_geojson
 from seird_core.datasets.plain_table import to_csv, to_table
+from seird_core.datasets.publishers.build_ages import contact_table, regional_ages
 from seird_core.datasets.reading.files import open_source
 from seird_core.datasets.reading.options import ReadOptions
 from seird_core.datasets.reading.pipeline import read
@@ -56,6 +57,9 @@ def build_bundled(source: Path, out: Path, atlas: Path | None = None) -> list[st
     out.mkdir(parents=True, exist_ok=True)
     counties = _write_geography(folder, out, atlas)
     _write_commuting(folder, out, counties)
+    if (ages := source / "respiratory" / "ages").is_dir():
+        write_csv(out / "ages.csv", by_region := regional_ages(ages, counties))
+        write_csv(out / "contacts.csv", contact_table(ages, by_region))
     built = {name: _write_counts(folder, out, name) for name in _RECIPES}
     if (nssp := source / "respiratory" / "nssp_texas.csv.gz").is_file():
         built |= {name: _write_visits(nssp, out, name) for name in _SEASONAL}

@@ -13,6 +13,7 @@ from seird_core.datasets.reading.files import open_source
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS
 from seird_core.errors import InputError
 from seird_core.formats import validated
+from seird_core.models.diseases.severity import EQUAL_SEVERITY, Severity
 
 FIRST_DISEASE = "covid-2020"  # of cases and deaths that name none
 _FOLDER = Path(__file__).parent
@@ -42,6 +43,13 @@ class Disease(BaseModel):
     title: str = Field(min_length=1, max_length=80)  # as it reads within a sentence
     hub_name: str = Field(min_length=1, max_length=80)  # in a forecast's targets
     parameters: dict[str, Assumption]
+    severity: Severity | None = Field(default=None, exclude_if=lambda severity: not severity)
+
+    @property
+    def severity_by_age(self) -> Severity:
+        """A fit that was stored without one takes the built-in disease's."""
+        is_built_in = self.name in BUILT_IN and self.title == built_in(self.name).title
+        return self.severity or (is_built_in and built_in(self.name).severity) or EQUAL_SEVERITY
 
     def value(self, name: str) -> float | None:
         return self.parameters[name].value if name in self.parameters else None
@@ -88,16 +96,17 @@ def _read(content: bytes, path: Path) -> Disease:
     except UnicodeDecodeError:
         raise InputError(f"{path.name} cannot be read: save it as UTF-8.", "disease") from None
     try:
-        base = built_in(str(document.pop("like"))).parameters if "like" in document else {}
+        like = built_in(str(document.pop("like"))) if "like" in document else None
         name = document.get("name", path.stem)
         names = {"name": name, "title": name, "hub_name": name, "parameters": {}}
         disease = validated(Disease, names | document)
     except InputError as error:
         raise InputError(f"{path.name}: {error}", "disease") from None
-    parameters = base | disease.parameters
+    parameters = (like.parameters if like else {}) | disease.parameters
     if absent := [name for name in _NEEDED if name not in parameters]:
         raise InputError(f"{path.name} needs {' and '.join(absent)} under [parameters].", "disease")
-    return disease.model_copy(update={"parameters": parameters})
+    severity = disease.severity or (like and like.severity)
+    return disease.model_copy(update={"parameters": parameters, "severity": severity})
 
 
 def _decode(content: bytes) -> str:

@@ -1,0 +1,1 @@
+"""Age groups: their bands, their populations and their contacts."""
