@@ -15,12 +15,12 @@ from seird_core.projection.scenarios.interventions import Intervention, Strict
 VERSION = 1
 BASELINE, AVERTED = "baseline", "averted"
 MOST_SCENARIOS = 4
-MOST_BYTES = 200_000
+MOST_BYTES = 1_000_000
 
 
 class Scenario(Strict):
     name: str = Field(default="Scenario", min_length=1, max_length=80)
-    interventions: tuple[Intervention, ...] = Field(default=(), max_length=200)
+    interventions: tuple[Intervention, ...] = Field(default=(), max_length=3000)
 
 
 class Hospital(Strict):

@@ -26,8 +26,8 @@ class Effort:
     chance: float  # of staying under capacity, with that cut or with a full stop
 
 
-def least_cut(setting: Setting, start: date, probability: float) -> Effort:
-    """To the nearest percent, in all regions, lasting from `start` to the end of the horizon."""
+def check_effort(setting: Setting, start: date, probability: float) -> float:
+    """Refuse a question of effort that has no answer. Returns the capacity."""
     capacity, dates = setting.plan.hospital.capacity, setting.dates
     if "peak_hospitalized" not in setting.totals:
         raise InputError("Neither the data nor the disease says how many are admitted.", "capacity")
@@ -39,6 +39,12 @@ def least_cut(setting: Setting, start: date, probability: float) -> Effort:
         raise InputError(
             f"The cut must start between {setting.start} and {dates[-1]:%Y-%m-%d}.", "start"
         )
+    return capacity
+
+
+def least_cut(setting: Setting, start: date, probability: float) -> Effort:
+    """To the nearest percent, in all regions, lasting from `start` to the end of the horizon."""
+    capacity = check_effort(setting, start, probability)
 
     def chance(percent: int) -> float:
         runs = setting.run([Transmission(reduction=percent / 100, start=start)])
