@@ -1,7 +1,6 @@
 """The What if page's controls, read as a plan, and a plan's setting."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 from dash import ALL, State, ctx
@@ -13,7 +12,8 @@ from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError
 from seird_core.formats import validated
 from seird_core.models.published import equations as published
-from seird_core.projection.scenarios.plans import Hospital, Outbreak, Plan
+from seird_core.projection.scenarios.outbreaks import Outbreak
+from seird_core.projection.scenarios.plans import Hospital, Plan
 from seird_core.projection.scenarios.presets import FIRST_SCENARIO
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
@@ -54,9 +54,9 @@ def setting_of(plan: Plan) -> Setting:
     for scenario in plan.scenarios:
         for intervention in scenario.interventions:
             find_regions(setting.place, intervention.regions)
-    if plan.outbreak and plan.hospital == Hospital():
+    if plan.outbreak and not plan.outbreak.disease and plan.hospital == Hospital():
         # At the paper's rates more die than the disease's share would admit, so none is assumed.
-        return replace(setting, plan=plan)
+        return setting.with_hospital(plan.hospital)
     return setting
 
 

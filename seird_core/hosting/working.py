@@ -7,7 +7,8 @@ import threading
 from seird_core.datasets.publishers.bundled import load_bundled
 from seird_core.fitting.passes import compile_filters
 from seird_core.hosting.supervisor import end_with_supervisor, stop_on_signals
-from seird_core.projection.scenarios.plans import Outbreak, Plan
+from seird_core.projection.scenarios.outbreaks import Outbreak
+from seird_core.projection.scenarios.plans import Plan
 from seird_core.projection.scenarios.setting import prepare_setting
 from seird_core.runs.worker import Worker
 from seird_core.runs.workspace import FIRST_FIT, workspace

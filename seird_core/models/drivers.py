@@ -37,6 +37,7 @@ class Output:
     queue: Amount = 0.0  # (runs, regions, stages) at the start
     log_scale: Amount = 0.0  # (runs, regions) at the start
     follows: int | None = None  # another output, whose scale it shares
+    is_drawn: bool = False  # it takes whole people by chance, so its reports need no other noise
 
 
 class Drift(NamedTuple):
@@ -54,7 +55,10 @@ class Drift(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Drivers:
-    """Everything but the chance in who infects whom, and interventions."""
+    """Everything but the chance in who infects whom, and interventions.
+
+    With ages, each "region" here is a stratum.
+    """
 
     people: Floats  # (runs, regions, People's fields), in whole people
     rates: Floats  # (regions, Rates' fields), for a tick
@@ -69,6 +73,7 @@ class Drivers:
     # argument is how many days lie before the first week.
     report: Callable[[str, Floats, int], Floats]
     infection_factor: Amount = 1.0  # (runs,): each run's infections over those assumed
+    is_hazard: bool = False  # the chance of infection is 1 - exp(-force), and not the force
     assumptions: tuple[str, ...] = ()
 
 

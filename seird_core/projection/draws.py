@@ -13,7 +13,7 @@ from seird_core.errors import check_seed
 from seird_core.models.filter_pass import FilterPass
 from seird_core.models.late_reports import lateness_of
 from seird_core.models.reports import usable
-from seird_core.projection.simulator.runs import from_fit
+from seird_core.projection.simulator.starts import from_fit
 
 MOST_WEEKS = 30
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(1, 20) * 0.05, 2), 0.975, 0.99])

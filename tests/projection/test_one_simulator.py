@@ -10,7 +10,8 @@ from benchmarks.synthetic import step_change
 from seird_core.datasets.streams import STREAMS
 from seird_core.projection.scenarios.comparison import total_by_run
 from seird_core.projection.scenarios.interventions import Transmission, Vaccination
-from seird_core.projection.scenarios.plans import Outbreak, Plan
+from seird_core.projection.scenarios.outbreaks import Outbreak
+from seird_core.projection.scenarios.plans import Plan
 from seird_core.projection.scenarios.setting import prepare_setting
 from tests.support.samples import held, weekly
 

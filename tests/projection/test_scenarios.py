@@ -11,9 +11,9 @@ from seird_core.projection.scenarios import interventions as kinds
 from seird_core.projection.scenarios import questions
 from seird_core.projection.scenarios.comparison import compare, total_by_run
 from seird_core.projection.scenarios.interventions import Transmission, Travel, Vaccination
+from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import (
     Hospital,
-    Outbreak,
     Plan,
     Scenario,
     plan_from_json,
@@ -74,10 +74,10 @@ def test_infections_rebound_after_a_cut_ends(november):
 
 
 @pytest.mark.parametrize("key", [key for key in PRESETS if key != "empty"])
-def test_every_preset_averts_infections(november, key):
-    assert infections(
-        november, *make_preset(key, november.place, START, None).interventions
-    ) < infections(november)
+def test_every_preset_averts_infections(fall_fit, key):
+    scenario = make_preset(key, fall_fit.data, START, None)
+    setting = prepare_setting(Plan(start=START, runs=20, scenarios=[scenario]), fall_fit)
+    assert infections(setting, *scenario.interventions) < infections(setting)
 
 
 def test_with_travel_cut_an_outbreak_stays_in_its_region(fall):

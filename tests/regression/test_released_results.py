@@ -49,4 +49,6 @@ def test_a_counterfactual(fall_fit):
     )
     assert list(totals["outcome"][:4]) == ["infections", "cases", "deaths", "peak_hospitalized"]
     np.testing.assert_allclose(totals["median"][:4], [4_508_158, 1_314_729, 16_893, 14_422], 0.06)
-    np.testing.assert_allclose(totals["median"][8:10], [721_174, 202_145], 0.08)
+    np.testing.assert_allclose(
+        totals.query("scenario == 'averted'")["median"][:2], [721_174, 202_145], 0.08
+    )

@@ -43,7 +43,11 @@ class Disease(BaseModel):
     title: str = Field(min_length=1, max_length=80)  # as it reads within a sentence
     hub_name: str = Field(min_length=1, max_length=80)  # in a forecast's targets
     parameters: dict[str, Assumption]
+    r0: Assumption | None = Field(default=None, exclude_if=lambda r0: not r0)  # of a new outbreak
     severity: Severity | None = Field(default=None, exclude_if=lambda severity: not severity)
+
+    def __hash__(self) -> int:
+        return hash((self.name, *self.parameters.items()))
 
     @property
     def severity_by_age(self) -> Severity:
@@ -105,8 +109,8 @@ def _read(content: bytes, path: Path) -> Disease:
     parameters = (like.parameters if like else {}) | disease.parameters
     if absent := [name for name in _NEEDED if name not in parameters]:
         raise InputError(f"{path.name} needs {' and '.join(absent)} under [parameters].", "disease")
-    severity = disease.severity or (like and like.severity)
-    return disease.model_copy(update={"parameters": parameters, "severity": severity})
+    taken = {key: getattr(disease, key) or getattr(like, key, None) for key in ("r0", "severity")}
+    return disease.model_copy(update={"parameters": parameters, **taken})
 
 
 def _decode(content: bytes) -> str:

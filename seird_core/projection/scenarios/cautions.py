@@ -11,7 +11,25 @@ def cautions(setting: Setting) -> list[str]:
     kinds = {each.kind for scenario in setting.plan.scenarios for each in scenario.interventions}
     if "travel" in kinds and setting.place.coupling.sum() <= len(setting.place.regions):
         lines.append("These regions are not coupled, so less travel changes next to nothing.")
+    lines += _outside_the_bands(setting)
     return lines if setting.plan.outbreak else lines + unreported_notes(setting.place)
+
+
+def age_notes(setting: Setting) -> list[str]:
+    """Which of the two ways a result by age rests on, and what is borrowed."""
+    if not setting.ages:
+        return []
+    if setting.source.ages:
+        basis = "Results by age rest on the reports by age."
+    elif setting.plan.outbreak:
+        basis = "Ages mix by the contact matrix, which is scaled to keep each region's R₀."
+    else:
+        basis = (
+            "Results by age are assumed, not fitted: the fit's infections are split by the contact "
+            "matrix, keeping its growth, and the immune are spread evenly."
+        )
+    severity = f"Severity by age: {setting.disease.severity_by_age.source or 'as you gave it.'}"
+    return [basis, *setting.ages.notes, severity]
 
 
 def hospital_note(setting: Setting) -> str | None:
@@ -26,6 +44,16 @@ def hospital_note(setting: Setting) -> str | None:
         f"Hospital load is assumed, not fitted: {100 * share:.3g}% of {of} are admitted, "
         f"and stay {stay:g} days on average."
     )
+
+
+def _outside_the_bands(setting: Setting) -> Iterator[str]:
+    for scenario in setting.plan.scenarios:
+        for each in scenario.interventions:
+            reach, subject = each.reach(setting.simulation), f"In “{scenario.name}”, “{each.title}”"
+            if not reach.any():
+                yield f"{subject} is for ages that the data do not have."
+            elif (reach % 1).any():
+                yield f"{subject} covers an age group in part, so it is spread over that group."
 
 
 def _mistimed(setting: Setting) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,16 @@ import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.reading.files import open_source
 from seird_core.errors import check_seed
 from seird_core.fitting.results import Fit
+from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
-from seird_core.projection.scenarios.cautions import cautions
+from seird_core.projection.scenarios.cautions import age_notes, cautions
+from seird_core.projection.scenarios.extinction import dies_out, passes
+from seird_core.projection.scenarios.outbreaks import LARGE_OUTBREAK
 from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.projection.simulator.runs import Runs
@@ -26,6 +30,37 @@ from seird_core.projection.simulator.runs import Runs
 class Comparison:
     setting: Setting
     runs: Mapping[str, Runs]  # the baseline first
+
+    @property
+    def age(self) -> str:
+        return self.runs[BASELINE].age
+
+    def at_age(self, age: str) -> "Comparison":
+        """Of one band. One that the setting lacks gives all ages."""
+        if not self.setting.ages or age not in self.setting.ages.bands:
+            age = ALL_AGES
+        return Comparison(
+            self.setting, {name: runs.at_age(age) for name, runs in self.runs.items()}
+        )
+
+    def for_each_age(self, table: Callable[["Comparison"], pd.DataFrame]) -> pd.DataFrame:
+        """With ages, the table gains the column `age`, before its median."""
+        if not self.setting.ages:
+            return table(self)
+        tables = {age: table(self.at_age(age)) for age in (ALL_AGES, *self.setting.ages.bands)}
+        for age, rows in tables.items():
+            rows.insert(list(rows.columns).index("median"), "age", age)
+        return pd.concat(tables.values(), ignore_index=True)
+
+    def chances(self) -> pd.DataFrame:
+        """scenario, outcome, estimate, low, high: of a new outbreak, other than the paper's."""
+        outbreak, rows = self.setting.plan.outbreak, []
+        if outbreak and not outbreak.is_the_papers:
+            size = outbreak.size or LARGE_OUTBREAK
+            for name, runs in self.runs.items():
+                rows.append((name, "dies out", *dies_out(runs, outbreak)))
+                rows.append((name, f"passes {size:,} infections", *passes(runs, size)))
+        return pd.DataFrame(rows, columns=["scenario", "outcome", "estimate", "low", "high"])
 
     def column(self, region: str) -> int:
         return -1 if region == TOTAL else self.setting.place.regions.index(region)
@@ -88,11 +123,17 @@ def run_scenario(
     """Totals of the baseline, the scenario and what it averts, as medians with intervals.
 
     `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
-    The table's `attrs` hold the "disease" that was assumed, and "notes" on what may mislead.
+    With ages, the table has the column `age`. Its `attrs` hold the "disease" that was assumed,
+    "notes" on what may mislead, and a new outbreak's "chances" of dying out and of passing a size.
     """
     setting = read_setting(fit, scenario, seed)
-    totals = compare(setting).totals()
-    totals.attrs = {"disease": setting.disease.name, "notes": cautions(setting)}
+    comparison = compare(setting)
+    totals = comparison.for_each_age(Comparison.totals)
+    totals.attrs = {
+        "disease": setting.disease.name,
+        "notes": [*cautions(setting), *age_notes(setting)],
+        "chances": comparison.chances().to_dict("records"),
+    }
     return totals
 
 
@@ -105,7 +146,10 @@ def read_setting(
     )
     if seed is not None:
         plan = plan.model_copy(update={"seed": check_seed(seed)})
-    return prepare_setting(plan, fit)
+    named = plan.outbreak and plan.outbreak.disease
+    if named == fit.disease and named not in BUILT_IN:
+        return prepare_setting(plan, fit, fit.assumed_disease)
+    return prepare_setting(plan, fit, find_disease(named) if named else None)
 
 
 def averted_name(name: str, scenarios: int) -> str:

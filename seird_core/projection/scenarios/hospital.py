@@ -1,15 +1,17 @@
-"""Hospital load where it is not reported: from the admissions, or else from assumed shares."""
+"""Admissions and hospital load where they are not reported: from each other, or from shares."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from seird_core.models.diseases.disease import FIRST_DISEASE, Disease, built_in
 from seird_core.models.drivers import Output
 from seird_core.models.extended.channels import Channel
+from seird_core.models.flows import Rates
 from seird_core.projection.scenarios.plans import Hospital
+from seird_core.projection.simulator.inputs import I
 from seird_core.projection.simulator.runs import Simulation
+from seird_core.simd.compiled import Amount
 
 
 def settle_hospital(hospital: Hospital, simulation: Simulation, disease: Disease) -> Hospital:
@@ -26,23 +28,32 @@ def settle_hospital(hospital: Hospital, simulation: Simulation, disease: Disease
     return hospital.model_copy(update=values)
 
 
-@lru_cache(maxsize=2)
-def with_beds(simulation: Simulation, share: float | None, stay: float | None) -> Simulation:
-    """The beds start as steady admissions would have filled them."""
-    if stay is None:
-        return simulation
-    drivers, streams, follows, scale = simulation.drivers, simulation.streams, None, 1.0
-    if share is None:
-        follows = [output.stream for output in drivers.outputs].index("admissions")
-        admitted, scale = (
-            drivers.outputs[follows].channel.share,
-            np.exp(drivers.outputs[follows].log_scale),
-        )
+def with_hospital(
+    simulation: Simulation, share: float | None, stay: float | None, risk: Amount = 1.0
+) -> Simulation:
+    """`risk` is each stratum's chance of admission, over its region's."""
+    drivers, added = simulation.drivers, []
+    streams = [output.stream for output in drivers.outputs]
+    follows = next((streams.index(s) for s in ("admissions", "in_hospital") if s in streams), None)
+    if follows is not None:
+        admitted, scale = drivers.outputs[follows].channel.share, drivers.outputs[follows].log_scale
+    elif share is not None:
+        admitted, scale = share * (drivers.detected if "cases" in streams else 1), np.log(risk)
     else:
-        admitted = share * (drivers.detected if "cases" in streams else 1)
-    ticks = stay / drivers.tick_days
-    channel = Channel(admitted, rate=1 / max(ticks, 1), gain=ticks)
-    entering = drivers.people[..., 2] * drivers.rates[:, 1] * admitted * scale
-    queue = (entering * (1 / channel.rate - 1))[..., None]
-    beds = Output("in_hospital", "onsets", channel, 1, queue, follows=follows)
-    return replace(simulation, drivers=replace(drivers, outputs=(*drivers.outputs, beds)))
+        return simulation
+    entry = Output("admissions", "onsets", Channel(admitted), log_scale=scale, follows=follows)
+    if stay is not None:  # the beds start as steady admissions would have filled them
+        ticks = stay / drivers.tick_days
+        channel = Channel(admitted, rate=1 / max(ticks, 1), gain=ticks)
+        entering = (
+            drivers.people[..., I]
+            * drivers.rates[:, Rates._fields.index("exit")]
+            * admitted
+            * np.exp(scale)
+        )
+        queue = (entering * (1 / channel.rate - 1))[..., None]
+        added.append(replace(entry, stream="in_hospital", channel=channel, stages=1, queue=queue))
+    if "admissions" not in streams:
+        channel = Channel(admitted, unit=1 / drivers.tick_days)
+        added.append(replace(entry, channel=channel, is_drawn=True))
+    return replace(simulation, drivers=replace(drivers, outputs=(*drivers.outputs, *added)))

@@ -8,9 +8,12 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from seird_core.datasets.ages.bands import USUAL_BANDS, membership, parted_at
 from seird_core.errors import InputError
 from seird_core.formats import parse_versioned, validated
-from seird_core.projection.scenarios.interventions import Intervention, Strict
+from seird_core.projection.scenarios.interventions import Bands, Intervention, Strict
+from seird_core.projection.scenarios.outbreaks import Outbreak
+from seird_core.projection.simulator.inputs import Turnover
 
 VERSION = 1
 BASELINE, AVERTED = "baseline", "averted"
@@ -45,10 +48,21 @@ class Hospital(Strict):
     )
 
 
-class Outbreak(Strict):
-    place: str = Field(default="texas-fall-2020", max_length=80)  # a data set, for its regions
-    origin: str | None = None
-    parameters: dict[str, float] = Field(default_factory=dict)
+class Births(Strict):
+    birth_rate: float = Field(
+        default=13, ge=0, le=200, title="Births", description="A year, for each 1,000 people."
+    )
+    death_rate: float | None = Field(
+        default=None, ge=0, le=200, title="Other deaths", description="Empty: as many."
+    )
+    vaccinated: float = Field(
+        default=0, ge=0, le=1, title="Newborn made immune", description="By routine vaccination."
+    )
+
+    @property
+    def turnover(self) -> Turnover:
+        deaths = self.birth_rate if self.death_rate is None else self.death_rate
+        return Turnover(self.birth_rate / 1000, deaths / 1000, self.vaccinated)
 
 
 class Plan(Strict):
@@ -57,11 +71,28 @@ class Plan(Strict):
     fit: str | None = Field(default=None, max_length=80)  # which one, in the dashboard
     outbreak: Outbreak | None = None
     start: date | None = None  # by default the end of the data
-    weeks: int = Field(default=12, ge=1, le=156)
-    runs: int = Field(default=200, ge=20, le=1000)
+    weeks: int = Field(default=12, ge=1, le=5200)
+    runs: int = Field(default=200, ge=20, le=10_000)
     seed: int = Field(default=1, ge=0, lt=2**63)
     hospital: Hospital = Hospital()
     scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MOST_SCENARIOS)
+    ages: Bands | None = None  # to split by, where the data have none
+    births: Births | None = None
+
+    @property
+    def bands(self) -> tuple[str, ...] | None:
+        """Those asked for, or else any that the interventions need."""
+        interventions = [each for scenario in self.scenarios for each in scenario.interventions]
+        if not self.ages and not any(each.needs_ages for each in interventions):
+            return None
+        named = (band for each in interventions for band in each.ages or ())
+        return parted_at(self.ages or USUAL_BANDS, named)
+
+    @model_validator(mode="after")
+    def _check_ages(self) -> Self:
+        if self.ages and not membership(self.ages).any(axis=0).all():
+            raise InputError("ages must hold every age, as 0-17, 18-64 and 65+ do.", "ages")
+        return self
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -1,7 +1,9 @@
 """Ready-made scenarios to start from."""
 
+import math
 from datetime import date, timedelta
 
+from seird_core.datasets.ages.structure import population_by_age
 from seird_core.datasets.dataset import Dataset
 from seird_core.projection.scenarios.interventions import (
     Intervention,
@@ -18,6 +20,9 @@ PRESETS = {
     "lockdown": "Early lockdown of one region",
     "breaker": "Four-week circuit breaker",
     "vaccination": "Vaccination drive",
+    "schools": "Close schools",
+    "old first": "Vaccinate 65+ first",
+    "children first": "Vaccinate children first",
     "testing": "Test and isolate",
     "empty": "New scenario",
 }
@@ -38,11 +43,26 @@ def make_preset(key: str, place: Dataset, start: date, origin: str | None) -> Sc
             Travel(reduction=0.9, start=soon, regions=region),
         ),
         "breaker": (Transmission(reduction=0.5, start=soon, end=soon + timedelta(27)),),
-        "vaccination": (
-            Vaccination(doses_per_day=round(0.005 * place.population.sum()), start=soon),
-        ),
+        "vaccination": (Vaccination(doses_per_day=_daily_doses(place), start=soon),),
+        "schools": (Transmission(reduction=1, setting="school", start=soon),),
+        "old first": _first_and_then(place, soon, "65+", "0-64"),
+        "children first": _first_and_then(place, soon, "0-17", "18+"),
         "testing": (Testing(start=soon),),
         "empty": (),
     }
     name = f"Lockdown of {place.label(region[0])}"[:70] if key == "lockdown" else PRESETS[key]
     return Scenario(name=name, interventions=interventions[key])
+
+
+def _daily_doses(place: Dataset) -> int:
+    return max(round(0.005 * place.population.sum()), 1)
+
+
+def _first_and_then(place: Dataset, start: date, first: str, rest: str) -> tuple[Vaccination, ...]:
+    """The vaccination drive's doses, which go on to the rest once the first have theirs."""
+    doses = _daily_doses(place)
+    turn = start + timedelta(math.ceil(population_by_age(place, [first]).sum() / doses))
+    return (
+        Vaccination(doses_per_day=doses, ages=(first,), start=start, end=turn - timedelta(1)),
+        Vaccination(doses_per_day=doses, ages=(rest,), start=turn),
+    )

@@ -14,7 +14,7 @@ from seird_core.models.flows import Rates
 from seird_core.projection.scenarios.comparison import total_by_run
 from seird_core.projection.scenarios.interventions import Intervention, Transmission
 from seird_core.projection.scenarios.setting import Setting
-from seird_core.projection.simulator.kernel import TRANSMISSION
+from seird_core.projection.simulator.inputs import TRANSMISSION
 
 Variation = Callable[[Setting, Sequence[Intervention], int], tuple[Setting, Sequence[Intervention]]]
 
@@ -85,34 +85,36 @@ def _varying(scale: Callable[[Setting, float], Setting], change: float) -> Varia
 
 
 def _scale_transmission(setting: Setting, factor: float) -> Setting:
-    course = setting.source.course.copy()
+    course = setting.simulation.course.copy()
     course[..., TRANSMISSION] *= factor
-    return replace(setting, source=replace(setting.source, course=course))
+    return replace(setting, simulation=replace(setting.simulation, course=course))
 
 
 def _scale_rate(name: str, setting: Setting, factor: float) -> Setting:
-    drivers = setting.source.drivers
+    drivers = setting.simulation.drivers
     rates = np.minimum(drivers.rates * [factor if each == name else 1 for each in Rates._fields], 1)
-    return replace(setting, source=replace(setting.source, drivers=replace(drivers, rates=rates)))
+    return replace(
+        setting, simulation=replace(setting.simulation, drivers=replace(drivers, rates=rates))
+    )
 
 
 def _scale_fatality(setting: Setting, factor: float) -> Setting:
     """The published model's dead are a compartment, and the extended model's a share of exits."""
-    drivers = setting.source.drivers
+    drivers = setting.simulation.drivers
     outputs = tuple(
         replace(each, channel=each.channel._replace(share=each.channel.share * factor))
         if (each.stream, each.source) == ("deaths", "exits")
         else each
         for each in drivers.outputs
     )
-    source = replace(setting.source, drivers=replace(drivers, outputs=outputs))
-    return _scale_rate("fatality", replace(setting, source=source), factor)
+    simulation = replace(setting.simulation, drivers=replace(drivers, outputs=outputs))
+    return _scale_rate("fatality", replace(setting, simulation=simulation), factor)
 
 
 def _scale_hospital(name: str, setting: Setting, factor: float) -> Setting:
     hospital = setting.plan.hospital
-    hospital = hospital.model_copy(update={name: getattr(hospital, name) * factor})
-    return replace(setting, plan=setting.plan.model_copy(update={"hospital": hospital}))
+    value = getattr(hospital, name) * factor
+    return setting.with_hospital(hospital.model_copy(update={name: value}))
 
 
 def _scale_strength(
