@@ -9,6 +9,7 @@ from layouts.addresses import address
 from layouts.components import Node, attributes, hint, link, notice, poll, stack, tool
 from layouts.ids import Shell
 from seird_core.fitting.progress import STAGES
+from seird_core.projection.planning.progress import STAGES as PLAN_STAGES
 from seird_core.runs.jobs import Status
 
 PAGES = {
@@ -67,7 +68,7 @@ def navigation(current: str) -> Node:
 
 def progress(status: Status, has_worker: bool) -> Node:
     if status.state == "running":
-        text = STAGES.get(status.progress.get("stage", ""), "Running")
+        text = (STAGES | PLAN_STAGES).get(status.progress.get("stage", ""), "Running")
     elif has_worker:
         text = f"Waiting: number {status.ahead + 1} in the queue"
     else:

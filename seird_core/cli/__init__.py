@@ -4,7 +4,16 @@ import sys
 
 import typer
 
-from seird_core.cli import brief, data, fitting, forecasting, projecting, serving, updating
+from seird_core.cli import (
+    brief,
+    data,
+    fitting,
+    forecasting,
+    planning,
+    projecting,
+    serving,
+    updating,
+)
 from seird_core.errors import InputError
 from seird_core.version import __version__
 
@@ -23,6 +32,7 @@ for _command in (
     forecasting.forecast,
     fitting.backtest,
     projecting.scenario,
+    planning.plan,
 ):
     app.command()(_command)
 app.command("brief")(brief.brief)

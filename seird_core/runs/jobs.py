@@ -13,6 +13,7 @@ from seird_core.errors import InputError
 from seird_core.fitting.fits import with_disease
 from seird_core.fitting.settings import FitSettings, parse_settings
 from seird_core.projection.backtests import BacktestSettings, plan_origins
+from seird_core.runs.planning import PLAN, PlanSettings
 from seird_core.runs.queue import Queue
 from seird_core.runs.schema import (
     CANCELLED,
@@ -52,13 +53,15 @@ class Jobs:
         owner: str,
         name: str,
         data: Dataset,
-        settings: FitSettings | BacktestSettings,
+        settings: FitSettings | BacktestSettings | PlanSettings,
         id: str | None = None,
     ) -> str:
         """Check and queue a run, and return its id. If `id` exists already, nothing is added."""
         if isinstance(settings, FitSettings):
             settings = with_disease(data, settings)
             kind, origins = "fit", []
+        elif isinstance(settings, PlanSettings):
+            kind, origins = PLAN, []
         else:
             settings = settings.model_copy(update={"fit": with_disease(data, settings.fit)})
             kind, origins = "backtest", [str(day) for day in plan_origins(data, settings)]
@@ -104,12 +107,12 @@ class Jobs:
             return [(id, parse_settings(values)) for id, values in connection.execute(query)]
 
     def status(self, id: str) -> Status:
-        item = self.store.item(id, "fit", "backtest")
+        item = self.store.item(id, "fit", "backtest", PLAN)
         earlier = sa.and_(items.c.created < item.created, items.c.id != id)
-        if item.kind == "fit":  # fits go before backtests
-            before = sa.and_(earlier, items.c.kind == "fit")
+        if item.kind != "backtest":  # fits and plans go before backtests
+            before = sa.and_(earlier, items.c.kind != "backtest")
         else:
-            before = sa.or_(earlier, items.c.kind == "fit")
+            before = sa.or_(earlier, items.c.kind != "backtest")
         with self.database.reading() as connection:
             error = connection.scalar(sa.select(runs.c.error).where(runs.c.id == id))
             parts = connection.execute(

@@ -22,7 +22,7 @@ items = Table(
     metadata,
     Column("id", String(64), primary_key=True),
     Column("owner", String(64), nullable=False, index=True),
-    Column("kind", String(16), nullable=False),  # dataset, fit, backtest, scenario or upload
+    Column("kind", String(16), nullable=False),  # dataset, fit, backtest, plan, scenario or upload
     Column("name", Text, nullable=False),
     Column("created", Double, nullable=False),
     Column("content", LargeBinary),  # a versioned format; null until a run is done

@@ -24,8 +24,10 @@ from seird_core.projection.backtests import (
     score_origin,
     vintage_notes,
 )
+from seird_core.projection.planning.progress import PlanProgress
 from seird_core.runs.database import StoreError
 from seird_core.runs.jobs import Jobs, end_run
+from seird_core.runs.planning import compute_plan
 from seird_core.runs.schema import DONE, FAILED, QUEUED, RUNNING, items, jobs, runs, workers
 from seird_core.runs.store import new_id
 
@@ -97,6 +99,9 @@ class Worker:
 
     def _compute(self, job: _Job) -> bytes:
         data, settings = self._service.inputs(job.run_id)
+        store = self._service.store
+        if "question" in settings:
+            return compute_plan(store, data, settings, lambda now: self._hear(job, now))
         if not job.origins:
             return fit_to_bytes(
                 run_fit(data, parse_settings(settings), lambda now: self._hear(job, now))
@@ -112,7 +117,7 @@ class Worker:
         notes = vintage_notes(data, plan_origins(data, backtest))
         return backtest_to_bytes(Backtest(pd.concat(parts), backtest.disease, notes))
 
-    def _hear(self, job: _Job, progress: FitProgress) -> None:
+    def _hear(self, job: _Job, progress: FitProgress | PlanProgress) -> None:
         if self.stopping.is_set():
             raise CancelledError
         if time.monotonic() > job.deadline:

@@ -6,6 +6,7 @@ every region, and the change in each region's load is put down to that region an
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,11 +63,11 @@ def linearise(
     base, infections = log_load(runs), runs.of("infections")[..., :-1].mean(axis=0)
     slopes = np.empty((regions, periods, base[0].size), np.float32)
     causes = np.empty((periods, regions, regions))
-    for period, dates in enumerate(schedule.periods):
+    edges = days - sum(schedule.days) + np.cumsum([0, *schedule.days])
+    for period, (first, stop) in enumerate(pairwise(edges)):
         nudged = cuts + NUDGE * (np.arange(periods) == period)[:, None]
         slopes[:, period] = (log_load(simulate(nudged)) - base).reshape(regions, -1) / NUDGE
-        first, last = (days - (schedule.last - day).days for day in dates)
-        prevalence = infections[first - 1 : last].sum(axis=0) / schedule.place.population
+        prevalence = infections[first:stop].sum(axis=0) / schedule.place.population
         exposure = schedule.place.coupling.toarray() * (prevalence + 1e-15)
         causes[period] = exposure / exposure.sum(axis=1, keepdims=True)
     return LoadModel(cuts, base, slopes, causes, _rank_weights(count, chance))

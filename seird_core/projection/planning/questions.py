@@ -27,6 +27,7 @@ class CutQuestion(Question):
 
 class DoseQuestion(Question):
     kind: Literal["doses"] = "doses"
-    doses: float = Field(ge=1, le=1e10)
+    doses: int = Field(ge=1, le=10**9)
     days: int = Field(default=28, ge=1, le=365)  # over which they are given
+    efficacy: float = Field(default=0.9, gt=0, le=1)
     outcome: str | None = None  # by default the gravest that is simulated

@@ -11,6 +11,7 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import Dataset
 from seird_core.errors import InputError
 from seird_core.fitting.results import Fit
+from seird_core.models.diseases.disease import Disease
 from seird_core.projection.planning.answers import CutAnswer, JudgedCuts
 from seird_core.projection.planning.batches import JUDGING_RUNS, Batches, cells_in_a_run
 from seird_core.projection.planning.cut_search import MOST_STEPS, search_cuts
@@ -19,7 +20,7 @@ from seird_core.projection.planning.questions import CutQuestion
 from seird_core.projection.planning.schedule import Schedule
 from seird_core.projection.scenarios.comparison import total_by_run
 from seird_core.projection.scenarios.questions import check_effort
-from seird_core.projection.scenarios.setting import Setting, prepare_setting
+from seird_core.projection.scenarios.setting import MOST_WEEKS_FROM_A_FIT, Setting, prepare_setting
 from seird_core.projection.simulator.runs import HOSPITALIZED, Runs
 
 # Work is counted in cells: runs times days times strata.
@@ -33,19 +34,25 @@ _WEEKS_AFTER, _RUNS_AFTER = 12, 400
 
 def check_cuts(question: CutQuestion, setting: Setting) -> None:
     check_effort(setting, question.start or setting.start, question.chance)
-    if (cells := cells_in_a_run(setting)) > _MOST_CELLS_IN_A_RUN:
-        most = _MOST_CELLS_IN_A_RUN * setting.plan.weeks // cells
-        raise InputError(f"With this many regions, a plan's limit is {most} weeks.", "weeks")
+    strata = setting.simulation.population.size
+    most = min(_MOST_CELLS_IN_A_RUN // (7 * strata), MOST_WEEKS_FROM_A_FIT - _WEEKS_AFTER)
+    if 7 * _WEEKS_AFTER * strata > 2 * _MOST_CELLS_IN_A_RUN:
+        raise InputError(f"{strata:,} regions and ages are too many for a plan. Choose fewer.")
+    if setting.plan.weeks > most:
+        raise InputError(f"Here a plan can be found for at most {most} weeks.", "weeks")
 
 
 def least_restrictive_plan(
-    question: CutQuestion, source: Fit | Dataset, listener: Listener = lambda _: None
+    question: CutQuestion,
+    source: Fit | Dataset,
+    disease: Disease | None = None,
+    listener: Listener = lambda _: None,
 ) -> CutAnswer:
-    setting = prepare_setting(question.plan, source)
+    setting = prepare_setting(question.plan, source, disease)
     check_cuts(question, setting)
     first, last = (each.date() for each in setting.dates[[0, -1]])
     schedule = Schedule(setting.place, max(question.start or first, first), last)
-    planner = _Planner(question, schedule, Batches(setting.plan, source), listener)
+    planner = _Planner(question, schedule, Batches(setting.plan, source, disease), listener)
     best, uniform, is_too_late = planner.find(cells_in_a_run(setting))
     judged = planner.judge(best, uniform)
     return CutAnswer(

@@ -1,12 +1,14 @@
 """Cuts in transmission by period and region: what they cost, and the interventions they are."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from seird_core.arrays import Floats
 from seird_core.datasets.dataset import Dataset
+from seird_core.projection.scenarios.grids import days_of, merged_cuts, periods_between
 from seird_core.projection.scenarios.interventions import Transmission
 
 _FORTNIGHT = 14
@@ -21,17 +23,18 @@ class Schedule:
     first: date
     last: date
 
-    @property
-    def periods(self) -> list[tuple[date, date]]:
-        days = (self.last - self.first).days + 1
-        length = _FORTNIGHT * -(-days // (_FORTNIGHT * _MOST_PERIODS))
-        starts = (self.first + timedelta(day) for day in range(0, days, length))
-        return [(start, min(start + timedelta(length - 1), self.last)) for start in starts]
+    @cached_property
+    def periods(self) -> list[Transmission]:
+        fortnights = 1 + (self.last - self.first).days // (_FORTNIGHT * _MOST_PERIODS)
+        return periods_between(self.first, self.last, fortnights * _FORTNIGHT)
 
-    @property
+    @cached_property
+    def days(self) -> list[int]:
+        return [days_of(period) for period in self.periods]
+
+    @cached_property
     def person_days(self) -> Floats:
-        days = [(end - start).days + 1 for start, end in self.periods]
-        return np.outer(days, self.place.population)
+        return np.outer(self.days, self.place.population)
 
     def uniform(self, cut: float) -> Floats:
         return np.full(self.person_days.shape, cut)
@@ -41,18 +44,11 @@ class Schedule:
         return float((self.person_days * cuts**2).sum())
 
     def interventions(self, cuts: Floats) -> tuple[Transmission, ...]:
-        """Regions with the same cut in a period share one."""
+        periods, regions = self.periods, self.place.regions
         if (cuts == cuts[0, 0]).all():
-            whole = Transmission(reduction=cuts[0, 0], start=self.first, end=self.last)
-            return (whole,) if whole.reduction else ()
-        regions = np.array(self.place.regions)
+            periods, cuts = [Transmission(start=self.first, end=self.last)], cuts[:1]
         return tuple(
-            Transmission(
-                reduction=cut,
-                start=start,
-                end=end,
-                regions=None if (row == cut).all() else tuple(regions[row == cut].tolist()),
-            )
-            for (start, end), row in zip(self.periods, cuts, strict=True)
-            for cut in np.unique(row[row > 0])
+            each
+            for period, row in zip(periods, cuts, strict=True)
+            for each in merged_cuts(period, regions, row)
         )

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from seird_core.arrays import Floats
 from seird_core.datasets.ages.bands import covered_years, label_of, membership, years_of
 from seird_core.datasets.ages.groups import SETTINGS
+from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError
 from seird_core.projection.simulator.effects import Effects
@@ -31,6 +32,14 @@ Bands = Annotated[tuple[str, ...], Field(min_length=1, max_length=30), AfterVali
 
 def _share(default: float, title: str, help: str) -> Any:
     return Field(default=default, ge=0, le=1, title=title, description=help)
+
+
+def region_positions(place: Dataset, regions: tuple[str, ...] | None) -> list[int]:
+    """`find_regions`, but quick for exact names: a plan may have hundreds of interventions."""
+    exact = {name: position for position, name in enumerate(place.regions)}
+    if regions and all(name in exact for name in regions):
+        return sorted({exact[name] for name in regions})
+    return find_regions(place, regions)
 
 
 class Period(Strict):
@@ -61,7 +70,7 @@ class Period(Strict):
     def cells(self, simulation: Simulation, first_day: date) -> tuple[slice, list[int]]:
         begin = max((self.start - first_day).days, 0) if self.start else 0
         stop = max((self.end - first_day).days + 1, 0) if self.end else None
-        return slice(begin, stop), find_regions(simulation.place, self.regions)
+        return slice(begin, stop), region_positions(simulation.place, self.regions)
 
     def reach(self, simulation: Simulation) -> Floats:
         """(ages,): the share of each band's people whom it is for."""
