@@ -64,14 +64,10 @@
         if (page?.isConnected) for (const [id, props] of Object.entries(changes)) clientside.set_props(id, props);
       }, REST_MS);
     },
-    settlePlan({link, table, assumptions}) {
+    settlePlan({link, changes}) {
       clientside.set_props("draft", {data: link});
       history.replaceState(null, "", clientside.shell.withQuery({link}));
-      clientside.controls.onceAtRest({
-        "whatif-link": {data: link},
-        "whatif-table": {children: table},
-        "whatif-assumptions": {children: assumptions},
-      });
+      clientside.controls.onceAtRest({"whatif-link": {data: link}, ...changes});
     },
     link(positions, values, scales) {
       const {triggered, triggered_id: id, inputs_list: [sliders]} = clientside.callback_context;

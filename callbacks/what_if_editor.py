@@ -13,6 +13,7 @@ from dash import (
     Input,
     Output,
     Patch,
+    State,
     callback,
     clientside_callback,
     ctx,
@@ -26,13 +27,16 @@ from layouts import ids
 from layouts.components import Node
 from layouts.controls import options
 from layouts.ids import WhatIf
+from layouts.outbreak import immunity_card
 from layouts.scenario_editor import intervention_card, new_key, scenario_card, views
 from seird_core.errors import InputError
 from seird_core.projection.scenarios.interventions import KINDS
 from seird_core.projection.scenarios.plans import MOST_SCENARIOS
 from seird_core.projection.scenarios.presets import LEAD_DAYS, make_preset
+from seird_core.runs.workspace import workspace
 
 _ADD = ids.part(ids.EDITOR, MATCH, "add")
+_GAP_IN_IMMUNITY = 0.8  # where a new slider for some regions starts
 
 clientside_callback(
     ClientsideFunction("controls", "empty"),
@@ -88,6 +92,19 @@ def add_intervention(kind: str | None, *_: Any) -> tuple[Any, None, str | None]:
     intervention = KINDS[kind](start=setting.start + timedelta(LEAD_DAYS))
     card = intervention_card(ctx.inputs_list[0]["id"]["name"], intervention, setting.place)
     return _appending(card), None, None
+
+
+@callback(
+    Output(WhatIf.IMMUNITY, "children"),
+    Input(WhatIf.ADD_IMMUNITY, "n_clicks"),
+    State(WhatIf.SOURCE, "value"),
+    State(WhatIf.ORIGIN, "value"),
+    prevent_initial_call=True,
+)
+def add_immunity(_: int, source: str, origin: str) -> Patch:
+    """It begins with the first region, where a gap in immunity matters most."""
+    place = workspace().dataset(source.removeprefix(form.OUTBREAK))
+    return _appending(immunity_card(place, _GAP_IN_IMMUNITY, [origin]))
 
 
 def _appending(card: Node) -> Patch:

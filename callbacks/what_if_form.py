@@ -1,17 +1,22 @@
 """The What if page's controls, read as a plan, and a plan's setting."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
 from typing import Any
 
 from dash import ALL, State, ctx
 
 from callbacks.common import by_name, finished_fit
 from layouts import ids
+from layouts.demography import BIRTHS
 from layouts.ids import WhatIf
+from layouts.outbreak import IMMUNE, THE_PAPERS
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError
 from seird_core.formats import validated
-from seird_core.models.published import equations as published
+from seird_core.models.model import SHARED
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import Hospital, Plan
 from seird_core.projection.scenarios.presets import FIRST_SCENARIO
@@ -21,20 +26,23 @@ from seird_core.runs.workspace import FIRST_FIT, workspace
 OUTBREAK = "new:"  # a source is a fit's reference, or this and a data set's
 PLAIN = {
     "source": WhatIf.SOURCE, "origin": WhatIf.ORIGIN, "start": WhatIf.START, "weeks": WhatIf.WEEKS,
-    "runs": WhatIf.RUNS, "seed": WhatIf.SEED, "capacity": WhatIf.CAPACITY,
+    "runs": WhatIf.RUNS, "seed": WhatIf.SEED, "capacity": WhatIf.CAPACITY, "ages": WhatIf.BANDS,
+    "disease": WhatIf.DISEASE, "infectious": WhatIf.INFECTIOUS, "size": WhatIf.SIZE,
 }  # fmt: skip
 FIELDS, AMOUNTS = ids.part(ids.EDITOR, ALL, "field"), ids.part(WhatIf.AMOUNTS, ALL, "number")
 CONTROLS: list[Any] = [*PLAIN.values(), FIELDS, AMOUNTS]
 STATES = [State(id, "value") for id in CONTROLS]  # a callback lists them before its other states
-_OUTBREAK_WEEKS = 29  # the paper's 200 days
+_PAPERS_WEEKS, _OUTBREAK_WEEKS = 29, 52  # the paper's 200 days, and a year
 
 
-def fresh_plan(source: str) -> Plan:
-    if source.startswith(OUTBREAK):
-        return validated(
-            Plan, {"outbreak": {"place": source.removeprefix(OUTBREAK)}, "weeks": _OUTBREAK_WEEKS}
-        )
-    return validated(Plan, {"fit": source, "scenarios": [FIRST_SCENARIO]})
+def fresh_plan(source: str, disease: str = "") -> Plan:
+    if not source.startswith(OUTBREAK):
+        return validated(Plan, {"fit": source, "scenarios": [FIRST_SCENARIO]})
+    outbreak = {"place": source.removeprefix(OUTBREAK)}
+    if disease in ("", THE_PAPERS):
+        return validated(Plan, {"outbreak": outbreak, "weeks": _PAPERS_WEEKS})
+    outbreak["disease"] = disease
+    return validated(Plan, {"outbreak": outbreak, "weeks": _OUTBREAK_WEEKS, "start": date.today()})
 
 
 def source_of(plan: Plan) -> str:
@@ -84,18 +92,24 @@ def view_position(view: str | None, names: dict[str, str]) -> int:
 
 def read_values(groups: list[Any]) -> dict[str, Any]:
     """The plan's JSON, not yet checked, from Dash's list of the values of `CONTROLS`."""
-    fields, amounts = map(by_name, groups[len(PLAIN) : len(CONTROLS)])
-    shares = {path: _share(path, value) for path, value in amounts.items() if "/" in path}
-    cards = defaultdict[str, Any](lambda: defaultdict(dict))
-    for path, value in (fields | shares).items():
-        scenario, *inner, name = path.split("/")
-        if inner:
-            cards[scenario][inner[0]][name] = _blank_as_none(value)
+    names = scenario_names(groups)
+    cards = _read_cards(groups, names)
     scenarios = [
-        {"name": name, "interventions": list(cards[key].values())}
-        for key, name in scenario_names(groups).items()
+        {"name": name, "interventions": list(cards[key].values())} for key, name in names.items()
     ]
     return _read_setting(groups) | {"scenarios": scenarios}
+
+
+def _read_cards(groups: list[Any], owners: Collection[str]) -> dict[str, dict[str, Any]]:
+    """The fields that are named "owner/card/field", as nested dicts."""
+    fields, amounts = map(by_name, groups[len(PLAIN) : len(CONTROLS)])
+    cards = defaultdict[str, Any](lambda: defaultdict(dict))
+    for path, value in (fields | amounts).items():
+        owner, *inner = path.split("/")
+        if owner in owners and len(inner) == 2:
+            read = _share(path, value) if path in amounts else _blank_as_none(value)
+            cards[owner][inner[0]][inner[1]] = read
+    return cards
 
 
 def _read_setting(groups: list[Any]) -> dict[str, Any]:
@@ -103,21 +117,33 @@ def _read_setting(groups: list[Any]) -> dict[str, Any]:
     form = {
         name: _blank_as_none(each.get("value")) for name, each in zip(PLAIN, plain, strict=True)
     }
-    numbers = by_name(amounts)
-    values = {name: form[name] for name in ("weeks", "runs", "seed")}
-    values["hospital"] = {name: numbers.get(name, form.get(name)) for name in Hospital.model_fields}
+    numbers = {name: value for name, value in by_name(amounts).items() if "/" not in name}
+    cards = _read_cards(groups, (BIRTHS, IMMUNE))
+    births: dict[str, Any] = next(iter(cards[BIRTHS].values()), {})
+    values = {name: form[name] for name in ("weeks", "runs", "seed")} | {
+        "hospital": {name: numbers.pop(name, form.get(name)) for name in Hospital.model_fields},
+        "ages": None if form["ages"] in (None, ALL_AGES) else form["ages"].split(","),
+        "births": None if births.get("birth_rate") is None else births,
+    }
     if not form["source"].startswith(OUTBREAK):
         return values | {"fit": form["source"], "start": form["start"]}
-    rates = {name: value for name, value in numbers.items() if name in published.MODEL.names}
-    outbreak = validated(
-        Outbreak,
-        {
-            "place": form["source"].removeprefix(OUTBREAK),
-            "origin": form["origin"],
-            "parameters": rates,
-        },
-    )
-    return values | {"outbreak": outbreak}
+    outbreak = {name: form[name] for name in ("origin", "infectious", "size")} | {
+        "place": form["source"].removeprefix(OUTBREAK),
+        "disease": None if form["disease"] == THE_PAPERS else form["disease"],
+        "parameters": numbers,
+        "immune": _immune(cards[IMMUNE]),
+    }
+    start = form["start"] if outbreak["disease"] else None
+    return values | {"outbreak": validated(Outbreak, outbreak), "start": start}
+
+
+def _immune(cards: dict[str, Any]) -> dict[str, float] | None:
+    shares = {
+        region: card["share"]
+        for key, card in cards.items()
+        for region in ([SHARED] if key == SHARED else card["regions"] or [])
+    }
+    return shares or None
 
 
 def _share(path: str, percent: Any) -> float:

@@ -35,10 +35,12 @@ def open_page(query: Query) -> Node:
 
 def _other_start(query: Query, plan: Plan) -> Node:
     if plan.outbreak:
-        text, source = "Back to the current fit", common.chosen_fit(query)
-    else:
-        text, source = "The paper's outbreak", form.OUTBREAK + FIRST_FIT
-    return link(text, address("/what-if", source=source))
+        return link("Back to the current fit", address("/what-if", source=common.chosen_fit(query)))
+    source = form.OUTBREAK + FIRST_FIT
+    return [
+        link("The paper's outbreak", address("/what-if", source=source)),
+        link("Measles", address("/what-if", source=source, disease="measles")),
+    ]
 
 
 def _sources(current: str) -> dict[str, str]:
@@ -90,7 +92,7 @@ def _asked_for(query: Query) -> Setting | None:
         )
     if not query.text("source"):
         return None
-    plan = form.fresh_plan(query.text("source"))
+    plan = form.fresh_plan(query.text("source"), query.text("disease"))
     with suppress(InputError):  # between two fits, the scenarios come along if they can
         draft = plan_from_link(query.text("draft"))
         if not plan.outbreak and not draft.outbreak:

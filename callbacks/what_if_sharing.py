@@ -23,6 +23,7 @@ from layouts import ids
 from layouts.addresses import address
 from layouts.components import Node, link, notice
 from layouts.ids import Shell, WhatIf
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dates import parse_day
 from seird_core.datasets.plain_table import to_csv
 from seird_core.errors import InputError
@@ -34,7 +35,7 @@ from seird_core.plots.outcomes import outcome_title
 from seird_core.plots.scenario_report import scenario_report
 from seird_core.plots.scenario_tables import describe_effort
 from seird_core.projection.scenarios import questions
-from seird_core.projection.scenarios.comparison import compare
+from seird_core.projection.scenarios.comparison import Comparison, compare
 from seird_core.projection.scenarios.plans import (
     Scenario,
     plan_from_json,
@@ -116,12 +117,12 @@ clientside_callback(
     Output(WhatIf.COPIED, "data"),
     Input(WhatIf.COPY, "n_clicks"),
     *form.STATES,
-    *(State(id, "value") for id in (WhatIf.OUTCOME, WhatIf.REGION, WhatIf.VIEW)),
+    *(State(id, "value") for id in (WhatIf.OUTCOME, WhatIf.REGION, WhatIf.AGE, WhatIf.VIEW)),
     prevent_initial_call=True,
 )
 def copy_link(clicks: int, *values: Any) -> Any:
     """From the controls: the address bar waits for the simulation."""
-    outcome, region, view = values[-3:]
+    outcome, region, age, view = values[-4:]
     try:
         plan = form.current_setting().plan
     except InputError as error:
@@ -130,6 +131,7 @@ def copy_link(clicks: int, *values: Any) -> Any:
     set_props(WhatIf.KEPT, {"children": None})
     shown = form.view_position(view, form.scenario_names(ctx.states_list))
     query = {"link": plan_to_link(plan), "outcome": outcome, "region": region, "shown": shown}
+    query["age"] = None if age == ALL_AGES else age
     return {"query": query, "clicks": clicks}  # so that a second press is a change too
 
 
@@ -153,7 +155,9 @@ def download(*values: Any) -> Any:
     if ctx.triggered_id == WhatIf.FILE:
         return dcc.send_string(plan_to_json(setting.plan), "scenario.json")
     if ctx.triggered_id == WhatIf.CSV:
-        return dcc.send_string(to_csv(compare(setting).curves(), digits=8), "scenarios.csv")
+        return dcc.send_string(
+            to_csv(compare(setting).for_each_age(Comparison.curves), digits=8), "scenarios.csv"
+        )
     with suppress(InputError):  # it needs the beds available
         effort = _effort(setting, start, percent)
     varied = _sensitivity(setting, subject, outcome) if was_varied else None

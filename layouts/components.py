@@ -70,7 +70,7 @@ def page_head(title: str, subtitle: Node, *tools: Node, beside: Node = None) -> 
 
 def card(title: Node, *children: Node, help: Node = None, tools: Sequence[Node] = ()) -> Node:
     head = html.Div(
-        [html.Div([html.H2(title), hint(help) if help else None]), row(*tools)],
+        [html.Div([html.H2(title), None if help is None else hint(help)]), row(*tools)],
         className="card-head",
     )
     return html.Section([head, *children], className="card")

@@ -128,6 +128,22 @@ class WhatIf:
     LEGEND = "whatif-legend"
     KEPT = "whatif-kept"
     MAP = Map("whatif")
+    # A new outbreak
+    DISEASE = "whatif-disease"
+    INFECTIOUS = "whatif-infectious"
+    IMMUNITY = "whatif-immunity"
+    ADD_IMMUNITY = "whatif-add_immunity"
+    SIZE = "whatif-size"
+    CHANCES = "whatif-chances"
+    SINGLE_RUNS = "whatif-single_runs"
+    PASSING = "whatif-passing"
+    # Ages
+    BANDS = "whatif-bands"
+    AGE = "whatif-age"
+    AGE_CHOOSER = "whatif-age_chooser"
+    BY_AGE = "whatif-by_age"
+    AGE_TABLE = "whatif-age_table"
+    AGE_BASIS = "whatif-age_basis"
 
 
 class Estimate:

@@ -9,10 +9,12 @@ from dash import html
 from layouts import ids
 from layouts.components import Node, row, stack, tool
 from layouts.controls import amount, date_box, number_box, region_choices, select, several, text_box
+from seird_core.datasets.ages.bands import USUAL_BANDS
+from seird_core.datasets.ages.groups import SETTINGS
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import find_regions
 from seird_core.plots.figures import SERIES_COLOURS
-from seird_core.projection.scenarios.interventions import KINDS, Intervention, Period
+from seird_core.projection.scenarios.interventions import KINDS, Intervention
 from seird_core.projection.scenarios.plans import Scenario
 
 BASELINE_KEY = "0"  # the cards that a page opens with follow it, from "1"
@@ -36,19 +38,23 @@ def new_key() -> str:
     return secrets.token_hex(4)
 
 
-def _field(path: str) -> dict[str, Any]:
+def field_id(path: str) -> dict[str, Any]:
     return ids.part(ids.EDITOR, path, "field")
 
 
-def _remove(path: str, label: str) -> Node:
+def remove_button(path: str, label: str) -> Node:
     return tool("trash", label, ids.part(ids.EDITOR, path, "remove"), show_label=False)
 
 
+def percent_amount(path: str, title: str, help: str, share: float) -> Node:
+    return amount(ids.WhatIf.AMOUNTS, path, f"{title}, %", help, round(100 * share, 10), (0, 100))
+
+
 def scenario_card(scenario: Scenario, place: Dataset, path: str) -> Node:
-    name = text_box(_field(f"{path}/name"), "Scenario name", scenario.name, flex=1)
+    name = text_box(field_id(f"{path}/name"), "Scenario name", scenario.name, flex=1)
     kinds = {key: kind.title for key, kind in KINDS.items()}
     children = [
-        row(name, _remove(path, "Remove this scenario"), kind="ends"),
+        row(name, remove_button(path, "Remove this scenario"), kind="ends"),
         stack(
             *(intervention_card(path, each, place) for each in scenario.interventions),
             id=ids.part(ids.EDITOR, path, "interventions"),
@@ -66,23 +72,14 @@ def scenario_card(scenario: Scenario, place: Dataset, path: str) -> Node:
 
 def intervention_card(scenario: str, intervention: Intervention, place: Dataset) -> Node:
     path, sizes = f"{scenario}/{new_key()}", []
-    for name, field in type(intervention).model_fields.items():
+    for name, field in intervention.sizes().items():
         title, value, help = str(field.title), getattr(intervention, name), str(field.description)
         if name in ("doses_per_day", "delay_days"):
             sizes.append(
-                number_box(_field(f"{path}/{name}"), title, value, help, thousandSeparator=",")
+                number_box(field_id(f"{path}/{name}"), title, value, help, thousandSeparator=",")
             )
-        elif name not in {"kind", *Period.model_fields}:
-            sizes.append(
-                amount(
-                    ids.WhatIf.AMOUNTS,
-                    f"{path}/{name}",
-                    f"{title}, %",
-                    help,
-                    round(100 * value, 10),
-                    (0, 100),
-                )
-            )
+        else:
+            sizes.append(percent_amount(f"{path}/{name}", title, help, value))
     regions = (
         [place.regions[i] for i in find_regions(place, intervention.regions)]
         if intervention.regions
@@ -90,23 +87,46 @@ def intervention_card(scenario: str, intervention: Intervention, place: Dataset)
     )
     children = [
         html.Div(
-            [html.H2(intervention.title), _remove(path, f"Remove {intervention.title.lower()}")],
+            [
+                html.H2(intervention.title),
+                remove_button(path, f"Remove {intervention.title.lower()}"),
+            ],
             className="page-head",
         ),
         *sizes,
         row(
-            date_box(_field(f"{path}/start"), "From", intervention.start, "Empty: the start."),
-            date_box(_field(f"{path}/end"), "To", intervention.end, "Empty: the end."),
+            date_box(field_id(f"{path}/start"), "From", intervention.start, "Empty: the start."),
+            date_box(field_id(f"{path}/end"), "To", intervention.end, "Empty: the end."),
             kind="fields",
         ),
         several(
-            _field(f"{path}/regions"),
+            field_id(f"{path}/regions"),
             "Regions",
             region_choices(place, total=False),
             regions,
             "Empty: all of them.",
             placeholder="All regions" if not regions else "",
         ),
-        html.Div(text_box(_field(f"{path}/kind"), "Kind", intervention.kind), hidden=True),
+        _whom(path, intervention, place),
+        html.Div(text_box(field_id(f"{path}/kind"), "Kind", intervention.kind), hidden=True),
     ]
     return stack(*children, id=ids.part(ids.EDITOR, path, "card"), style={"gap": 6})
+
+
+def _whom(path: str, intervention: Intervention, place: Dataset) -> Node:
+    ages, own = list(intervention.ages or ()), place.ages.bands if place.ages else USUAL_BANDS
+    choices = {band: band for band in (*own, *ages)}
+    fields = [several(field_id(f"{path}/ages"), "Ages", choices, ages, "Empty: all of them.")]
+    if intervention.kind == "transmission":
+        fields.append(
+            select(
+                field_id(f"{path}/setting"),
+                "Setting",
+                {each: each.capitalize() for each in SETTINGS},
+                intervention.setting,
+                "Empty: everywhere.",
+                clearable=True,
+            )
+        )
+    summary = html.Summary("By age or setting" if len(fields) > 1 else "By age")
+    return html.Details([summary, stack(*fields)], open=intervention.needs_ages, className="more")

@@ -27,14 +27,14 @@ from layouts.controls import (
     button,
     date_box,
     number_box,
-    parameter_amount,
     region_choices,
     select,
 )
+from layouts.demography import age_chooser, by_age_card, demography_controls
 from layouts.ids import WhatIf
+from layouts.outbreak import disease_chooser, extent_card, outbreak_controls
 from layouts.scenario_editor import BASELINE_KEY, editor, views
 from seird_core.datasets.dataset import TOTAL
-from seird_core.models.published import equations as published
 from seird_core.plots.figures import empty
 from seird_core.plots.outcomes import first_curve, has_hospital, outcome_title
 from seird_core.projection.scenarios.plans import MOST_BYTES, Hospital
@@ -126,17 +126,20 @@ def page(
                             query.choice("region", regions, TOTAL),
                             w=150,
                         ),
+                        age_chooser(setting, query),
                     ],
                 ),
                 kind="map-first",
             )
         ),
+        extent_card(setting),
         card(
             "Over the whole horizon",
             html.Div(id=WhatIf.TABLE),
             help="Medians and 95% intervals. What is averted is the paired difference from the "
             "baseline.",
         ),
+        by_age_card(setting),
         columns(
             stack(
                 html.Div(_effort_card(), hidden=not has_hospital(setting)),
@@ -167,16 +170,6 @@ def _controls(setting: Setting) -> list[Node]:
         "Or click the map.",
     )
     begin = date_box(WhatIf.START, "Start date", setting.start, "In or after the data.")
-    rates = (
-        [
-            parameter_amount(
-                WhatIf.AMOUNTS, p, outbreak.parameters.get(p.name, float(f"{p.default:.4g}"))
-            )
-            for p in published.MODEL.parameters[:4]
-        ]
-        if outbreak
-        else []
-    )
     fields = Hospital.model_fields
     capacity = number_box(
         WhatIf.CAPACITY,
@@ -198,13 +191,14 @@ def _controls(setting: Setting) -> list[Node]:
         if (value := getattr(plan.hospital, name)) is not None
     ]
     return [
+        disease_chooser(setting),
         row(
             html.Div(origin, hidden=not outbreak),
             html.Div(begin, hidden=bool(outbreak)),
             number_box(WhatIf.WEEKS, "Weeks", plan.weeks, "The horizon."),
             kind="fields",
         ),
-        *rates,
+        *outbreak_controls(setting),
         select(
             WhatIf.PRESET,
             "Add a scenario",
@@ -215,6 +209,7 @@ def _controls(setting: Setting) -> list[Node]:
         ),
         editor(plan.scenarios, place),
         html.Div(capacity, hidden=not has_hospital(setting)),
+        demography_controls(setting),
         folded(
             "Hospital load and runs" if assumed else "Runs",
             *assumed,

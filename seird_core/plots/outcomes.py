@@ -43,6 +43,9 @@ def outcome_title(setting: Setting, outcome: str, region: str = TOTAL, ending: s
     title = f"{noun if plain == outcome else f'peak {noun}'}{ending}".capitalize()
     if plain == HOSPITALIZED:
         return if_assumed(title, setting)
+    is_unreported = name is not None and name not in setting.source.streams
+    if is_unreported or (plain == "deaths" and setting.plan.own_outbreak):
+        return f"{title.replace('Reported d', 'D')} (assumed)"
     if "averted" in ending and rounding_of(outcome) == "percent":
         return f"{title}, percentage points"
     return stream_wording.with_unit(title, name) if name else title

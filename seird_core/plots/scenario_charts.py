@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
+from seird_core.datasets.streams import STREAMS
 from seird_core.plots import figures as draw
 from seird_core.plots import outcomes, stream_wording
 from seird_core.plots.figures import ACCENT, NEUTRAL, SERIES_COLOURS, WARNING, Figure, Trace
@@ -17,7 +19,7 @@ from seird_core.projection.scenarios.setting import Setting, is_summed
 from seird_core.projection.simulator.runs import HOSPITALIZED
 from seird_core.projection.synthetic import FIRST_INFECTIOUS, classical_seird
 
-_MOST_FRAMES = 110
+_MOST_FRAMES, _MOST_WEEKS, _MOST_POINTS = 110, 156, 1100
 _LEAST_BAR = 0.005  # of the longest
 _MEDIAN = np.array([0.5])
 
@@ -30,18 +32,23 @@ def display_name(name: str) -> str:
     return "Baseline" if name == BASELINE else name
 
 
+def thinned(steps: int, most: int) -> slice:
+    return slice(None, None, -(-steps // most))
+
+
 def curves_chart(comparison: Comparison, outcome: str, region: str = TOTAL) -> Figure:
     setting, traces = comparison.setting, []
+    days = thinned(len(setting.dates), _MOST_POINTS)
     for name, colour in scenario_colours(comparison).items():
-        low, median, high = comparison.band(name, outcome, region)
-        traces += draw.estimate(setting.dates, low, median, high, display_name(name), colour)
+        low, median, high = comparison.band(name, outcome, region)[:, days]
+        traces += draw.estimate(setting.dates[days], low, median, high, display_name(name), colour)
     traces += (
         _classical(comparison, outcome, region)
         if setting.plan.outbreak
         else _observed(comparison, outcome, region)
     )
     shapes, capacity = _shading(comparison, region), setting.plan.hospital.capacity
-    if outcome == HOSPITALIZED and region == TOTAL and capacity is not None:
+    if outcome == HOSPITALIZED and comparison.is_whole(region) and capacity is not None:
         traces.append(
             draw.line(setting.dates[[0, -1]], [capacity] * 2, "Capacity", NEUTRAL, "dash")
         )
@@ -56,12 +63,14 @@ def curves_chart(comparison: Comparison, outcome: str, region: str = TOTAL) -> F
 
 def _classical(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
     """The textbook equations, with the whole place as one well-mixed population."""
-    setting = comparison.setting
-    if outcome not in ("infectious", "infections") or region != TOTAL or not setting.plan.outbreak:
+    setting, plan = comparison.setting, comparison.setting.plan
+    if not plan.outbreak or plan.own_outbreak or plan.births:
+        return []
+    if outcome not in ("infectious", "infections") or not comparison.is_whole(region):
         return []
     people = setting.place.population.sum()
     states = classical_seird(
-        setting.plan.outbreak.parameters, people, min(FIRST_INFECTIOUS, people), len(setting.dates)
+        plan.outbreak.parameters, people, min(FIRST_INFECTIOUS, people), len(setting.dates)
     )
     values = states[1:, 2] if outcome == "infectious" else np.maximum(-np.diff(states[:, 0]), 0)
     return [draw.line(setting.dates, values, "Classical SEIRD", NEUTRAL, "dot")]
@@ -75,7 +84,15 @@ def _observed(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
     middles = data.dates - pd.Timedelta(days=data.step_days // 2)
     shown = (middles >= dates[0] - pd.Timedelta(weeks=4)) & (middles <= dates[-1])
     days = data.step_days if is_summed(outcome) else 1
-    daily = data.with_total(name)[:, comparison.column(region)] / days
+    if comparison.age == ALL_AGES:
+        reports = data.with_total(name)
+    elif data.ages and name in data.ages.reports:
+        band = data.ages.bands.index(comparison.age)
+        reports, people = data.ages.reports[name][..., band], data.ages.population[:, band]
+        reports = np.column_stack([reports, reports @ STREAMS[name].weights(people)])
+    else:
+        return []
+    daily = reports[:, comparison.column(region)] / days
     return [draw.points(middles[shown], daily[shown], "Observed")]
 
 
@@ -119,19 +136,25 @@ def _shading(comparison: Comparison, region: str) -> list[dict[str, Any]]:
 def spread_measure(comparison: Comparison, name: str, outcome: str) -> Measure:
     """The median, of a count per 100,000, on up to `_MOST_FRAMES` days."""
     setting = comparison.setting
-    days = slice(None, None, -(-len(setting.dates) // _MOST_FRAMES))
-    medians = interval(comparison.runs[name].of(outcome)[:, days, :-1], _MEDIAN)[0]
+    days = thinned(len(setting.dates), _MOST_FRAMES)
+    medians = _typical(setting, comparison.runs[name].of(outcome)[:, days, :-1])
     captions = [
         f"Day {(date.date() - setting.start).days}, {day(date)}" for date in setting.dates[days]
     ]
     if outcomes.is_level(outcome):
         return Measure(_map_title(setting, outcome, ""), captions, medians)
     title = _map_title(setting, outcome, " per 100,000")
-    return Measure(title, captions, medians * 1e5 / setting.place.population)
+    return Measure(title, captions, medians * 1e5 / comparison.population)
 
 
 def _map_title(setting: Setting, outcome: str, ending: str) -> str:
-    return outcomes.outcome_title(setting, outcome, setting.place.regions[0], ending)
+    title = outcomes.outcome_title(setting, outcome, setting.place.regions[0], ending)
+    return f"{title}, mean" if setting.plan.own_outbreak else title
+
+
+def _typical(setting: Setting, by_run: np.ndarray) -> np.ndarray:
+    """The median, but the mean where most runs may die out."""
+    return by_run.mean(axis=0) if setting.plan.own_outbreak else interval(by_run, _MEDIAN)[0]
 
 
 def averted_measure(comparison: Comparison, name: str, outcome: str) -> Measure:
@@ -143,8 +166,9 @@ def averted_measure(comparison: Comparison, name: str, outcome: str) -> Measure:
         - comparison.runs[name].of(outcome)[..., :-1]
     )
     weekly = gaps.reshape(len(gaps), -1, 7, gaps.shape[-1]).sum(axis=2).cumsum(axis=1)
-    values = interval(weekly, _MEDIAN)[0] * 1e5 / setting.place.population
-    captions = [f"Up to {day(date)}" for date in setting.dates[6::7]]
+    weeks = np.arange(setting.plan.weeks)[::-1][thinned(setting.plan.weeks, _MOST_WEEKS)][::-1]
+    values = _typical(setting, weekly[:, weeks]) * 1e5 / comparison.population
+    captions = [f"Up to {day(date)}" for date in setting.dates[6::7][weeks]]
     title = _map_title(setting, outcome, " averted per 100,000")
     return Measure(title, captions, values, centre=0, more_is_better=True)
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from seird_core.datasets.selection import find_regions
-from seird_core.plots import outcomes, scenario_charts, scenario_tables
+from seird_core.plots import outbreak_charts, outcomes, scenario_charts, scenario_tables
 from seird_core.plots.figures import Figure
 from seird_core.plots.maps import region_figure
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import day
 from seird_core.projection.scenarios.cautions import cautions
 from seird_core.projection.scenarios.comparison import Comparison
+from seird_core.projection.scenarios.plans import BASELINE
 from seird_core.projection.scenarios.questions import Effort
 
 _MOST_REGION_TABLES = 4
@@ -38,9 +39,17 @@ def scenario_report(
             for each in _targeted_regions(comparison)
         ),
     ]
+    if outbreak := plan.own_outbreak:
+        figures = [
+            outbreak_charts.single_runs_chart(comparison, BASELINE),
+            outbreak_charts.passing_chart(comparison, outbreak.watched_size),
+        ]
+        chances = [outbreak_charts.describe_chances(comparison, BASELINE)]
+        sections.append(Section("How far it goes", chances, figures=figures))
     sections += [
         Section(
             outcomes.outcome_title(setting, outcome),
+            table=scenario_tables.age_table(comparison, outcome) if setting.ages else None,
             figures=[scenario_charts.curves_chart(comparison, outcome)],
         )
         for outcome in setting.outcomes

@@ -1,26 +1,32 @@
 """Scenarios' results and assumptions, worded for a reader."""
 
+from collections import defaultdict
+
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import find_regions
 from seird_core.fitting.summaries import describe_disease
 from seird_core.models.extended.caveats import CAUTION
-from seird_core.models.published import equations as published
 from seird_core.plots import outcomes
+from seird_core.plots.outbreak_charts import chance_cells
 from seird_core.plots.scenario_charts import display_name
 from seird_core.plots.wording import day, number, with_interval, without_underscores
-from seird_core.projection.scenarios.cautions import cautions, hospital_note
+from seird_core.projection.scenarios.cautions import age_notes, births_note, cautions, hospital_note
 from seird_core.projection.scenarios.comparison import Comparison, averted_name
-from seird_core.projection.scenarios.interventions import Intervention, Period
+from seird_core.projection.scenarios.interventions import Intervention
+from seird_core.projection.scenarios.outbreaks import FOR_LIFE, Outbreak
 from seird_core.projection.scenarios.plans import BASELINE
 from seird_core.projection.scenarios.questions import Effort
 from seird_core.projection.scenarios.setting import Setting
+from seird_core.projection.simulator.runs import HOSPITALIZED
 
 
 def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFrame:
     """A column for each scenario, with medians and 95% intervals."""
     setting, totals, columns = comparison.setting, comparison.totals(region), {}
+    chances = chance_cells(comparison) if comparison.is_whole(region) else {}
 
     def cells(owner: str, ending: str = "") -> dict[str, str]:
         return {
@@ -32,12 +38,30 @@ def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFram
         }
 
     for name in comparison.runs:
-        column = cells(name) | _hospital_cells(comparison, name, region)
+        column = {f"Chance that it {what}": text for what, text in chances.get(name, {}).items()}
+        column |= cells(name) | _hospital_cells(comparison, name, region)
         if name != BASELINE:
             column |= cells(averted_name(name, len(comparison.runs) - 1), " averted")
         columns[display_name(name)] = column
     where = setting.place.label(region)
+    where += "" if comparison.age == ALL_AGES else f", aged {comparison.age}"
     return pd.DataFrame(columns).fillna("–").reset_index(names=where, allow_duplicates=True)
+
+
+def age_table(comparison: Comparison, outcome: str, region: str = TOTAL) -> pd.DataFrame:
+    """A row for each age: a curve's total or peak in each scenario, and what that averts."""
+    setting, count = comparison.setting, len(comparison.runs) - 1
+    total = next((t for t in setting.totals if t.removeprefix("peak_") == outcome), "infections")
+    table = comparison.for_each_age(lambda one: one.totals(region, (total,)))
+    headings = {averted_name(name, count): f"Averted: {name}" for name in comparison.runs}
+    cells = defaultdict[str, dict[str, str]](dict)
+    for name, _, age, median, low, high in table.itertuples(index=False):
+        heading = display_name(name) if name in comparison.runs else headings[name]
+        label = "All ages" if age == ALL_AGES else age
+        cells[heading][label] = with_interval(median, low, high, outcomes.rounding_of(total))
+    corner = outcomes.outcome_title(setting, total, region)
+    corner += "" if region == TOTAL else f" in {setting.place.label(region)}"
+    return pd.DataFrame(cells).reset_index(names=corner, allow_duplicates=True)
 
 
 def _hospital_cells(comparison: Comparison, name: str, region: str) -> dict[str, str]:
@@ -45,19 +69,25 @@ def _hospital_cells(comparison: Comparison, name: str, region: str) -> dict[str,
         return {}
     early, peak, late = comparison.peak_dates(name, region)
     dates = f"{day(peak)} ({early.day} {early:%b} to {late.day} {late:%b})"
-    cells = {"Date of the hospital peak": dates}
-    if region == TOTAL and (chance := comparison.chance_over_capacity(name)) is not None:
+    has_peak = comparison.band(name, HOSPITALIZED, region)[1].max() >= 0.5
+    cells = {"Date of the hospital peak": dates if has_peak else "–"}
+    if (
+        comparison.is_whole(region)
+        and (chance := comparison.chance_over_capacity(name)) is not None
+    ):
         cells["Chance of exceeding capacity"] = f"{chance:.0%}"
     return {outcomes.if_assumed(title, comparison.setting): text for title, text in cells.items()}
 
 
 def describe_intervention(intervention: Intervention, place: Dataset) -> str:
-    fields = type(intervention).model_fields
     sizes = [
         f"{str(field.title).lower()} {_amount(getattr(intervention, name), name)}"
-        for name, field in fields.items()
-        if name not in {"kind", *Period.model_fields}
+        for name, field in intervention.sizes().items()
     ]
+    if intervention.ages:
+        sizes.append(f"ages {', '.join(intervention.ages)}")
+    if setting := getattr(intervention, "setting", None):
+        sizes.append(f"{setting} contacts")
     where = (
         ", ".join(place.labels[i] for i in find_regions(place, intervention.regions))
         if intervention.regions
@@ -89,9 +119,7 @@ def assumptions(setting: Setting) -> list[str]:
     plan, drivers = setting.plan, setting.source.drivers
     lines = list(drivers.assumptions)
     if plan.outbreak:
-        values = published.MODEL.values(plan.outbreak.parameters)
-        rates = (f"{p.title}: {number(values[p.name])}" for p in published.MODEL.parameters[:4])
-        lines.append(f"The outbreak is synthetic. {'; '.join(rates)}.")
+        lines.append(_describe_outbreak(plan.outbreak, setting))
     elif (beyond := len(setting.dates) - setting.days_in_data) > 0:
         lines.insert(
             0,
@@ -103,10 +131,23 @@ def assumptions(setting: Setting) -> list[str]:
         describe_disease(setting.disease),
         *map(without_underscores, lines),
         *(note for note in setting.caveats if not note.startswith(CAUTION) and note not in warned),
-        *filter(None, [hospital_note(setting)]),
+        *filter(None, [hospital_note(setting), births_note(setting)]),
+        *age_notes(setting),
         f"Bands hold 95% of {len(drivers.people)} runs, paired between scenarios, "
         f"with seed {plan.seed}.",
     ]
+
+
+def _describe_outbreak(outbreak: Outbreak, setting: Setting) -> str:
+    values, declared = outbreak.values(setting.disease), outbreak.declared(setting.disease)
+    parts = [
+        f"{p.title}: {number(values[p.name]) if values[p.name] < FOR_LIFE else 'for life'}"
+        for p in declared.parameters[: None if outbreak.disease else 4]
+    ]
+    if (immune := outbreak.immune_shares(setting.place, setting.disease)).any():
+        span = dict.fromkeys(f"{100 * share:.3g}%" for share in (immune.min(), immune.max()))
+        parts.append(f"Immune at the start: {' to '.join(span)}")
+    return f"The outbreak is synthetic. {'; '.join(parts)}."
 
 
 def _amount(value: float, name: str) -> str:

@@ -32,6 +32,18 @@ def age_notes(setting: Setting) -> list[str]:
     return [basis, *setting.ages.notes, severity]
 
 
+def births_note(setting: Setting) -> str | None:
+    if not setting.plan.births:
+        return None
+    births, deaths, vaccinated = setting.simulation.turnover
+    note = (
+        f"Each year {1000 * births:g} in 1,000 are born, of whom {vaccinated:.0%} are made immune, "
+        f"and {1000 * deaths:g} die of other causes."
+    )
+    drifts = not setting.plan.outbreak and len(setting.source.trail) > 0
+    return f"{note} A fit's R_t follows its own course, so births do little." if drifts else note
+
+
 def hospital_note(setting: Setting) -> str | None:
     """What the hospital load rests on, unless it is reported or left out."""
     share, stay = setting.plan.hospital.admission_share, setting.plan.hospital.stay_days

@@ -20,7 +20,6 @@ from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
 from seird_core.projection.scenarios.cautions import age_notes, cautions
 from seird_core.projection.scenarios.extinction import dies_out, passes
-from seird_core.projection.scenarios.outbreaks import LARGE_OUTBREAK
 from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.projection.simulator.runs import Runs
@@ -34,6 +33,16 @@ class Comparison:
     @property
     def age(self) -> str:
         return self.runs[BASELINE].age
+
+    @property
+    def population(self) -> Floats:
+        """(regions,), of that age."""
+        if (ages := self.setting.ages) and self.age != ALL_AGES:
+            return ages.population[:, ages.bands.index(self.age)]
+        return self.setting.place.population
+
+    def is_whole(self, region: str) -> bool:
+        return region == TOTAL and self.age == ALL_AGES
 
     def at_age(self, age: str) -> "Comparison":
         """Of one band. One that the setting lacks gives all ages."""
@@ -54,9 +63,9 @@ class Comparison:
 
     def chances(self) -> pd.DataFrame:
         """scenario, outcome, estimate, low, high: of a new outbreak, other than the paper's."""
-        outbreak, rows = self.setting.plan.outbreak, []
-        if outbreak and not outbreak.is_the_papers:
-            size = outbreak.size or LARGE_OUTBREAK
+        rows = []
+        if outbreak := self.setting.plan.own_outbreak:
+            size = outbreak.watched_size
             for name, runs in self.runs.items():
                 rows.append((name, "dies out", *dies_out(runs, outbreak)))
                 rows.append((name, f"passes {size:,} infections", *passes(runs, size)))
@@ -69,9 +78,9 @@ class Comparison:
         """(low, median, high) by day."""
         return interval(self.runs[name].of(outcome)[..., self.column(region)])
 
-    def totals(self, region: str = TOTAL) -> pd.DataFrame:
+    def totals(self, region: str = TOTAL, outcomes: tuple[str, ...] = ()) -> pd.DataFrame:
         """scenario, outcome, median, low, high. What is averted is taken run by run."""
-        outcomes, column = self.setting.totals, self.column(region)
+        outcomes, column = outcomes or self.setting.totals, self.column(region)
         sums = {
             name: np.column_stack([total_by_run(runs, outcome, column) for outcome in outcomes])
             for name, runs in self.runs.items()

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 from seird_core.arrays import Floats
 from seird_core.datasets.ages.bands import covered_years, label_of, membership, years_of
@@ -57,6 +58,11 @@ class Period(Strict):
     @property
     def needs_ages(self) -> bool:
         return self.ages is not None
+
+    @classmethod
+    def sizes(cls) -> dict[str, FieldInfo]:
+        """The fields that say how much it does."""
+        return {name: field for name, field in cls.model_fields.items() if field.title}
 
     def cells(self, simulation: Simulation, first_day: date) -> tuple[slice, list[int]]:
         begin = max((self.start - first_day).days, 0) if self.start else 0

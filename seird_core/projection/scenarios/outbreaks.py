@@ -26,6 +26,7 @@ from seird_core.projection.simulator.inputs import I, R, S
 from seird_core.projection.synthetic import FIRST_DAY, FIRST_INFECTIOUS
 
 LARGE_OUTBREAK = 100  # infections
+FOR_LIFE = 1e6  # days of immunity, or more
 _R0 = Parameter(
     "r0",
     "Basic reproduction number",
@@ -75,6 +76,10 @@ class Outbreak(Strict):
     @property
     def first_infectious(self) -> int:
         return self.infectious or (1 if self.disease else FIRST_INFECTIOUS)
+
+    @property
+    def watched_size(self) -> int:
+        return self.size or LARGE_OUTBREAK
 
     def first_day(self, asked: date | None) -> date:
         return (asked if self.disease else None) or date.fromisoformat(FIRST_DAY)

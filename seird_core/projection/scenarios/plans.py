@@ -50,7 +50,7 @@ class Hospital(Strict):
 
 class Births(Strict):
     birth_rate: float = Field(
-        default=13, ge=0, le=200, title="Births", description="A year, for each 1,000 people."
+        default=13, ge=0, le=200, title="Births", description="A year, per 1,000. Empty: none."
     )
     death_rate: float | None = Field(
         default=None, ge=0, le=200, title="Other deaths", description="Empty: as many."
@@ -78,6 +78,11 @@ class Plan(Strict):
     scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MOST_SCENARIOS)
     ages: Bands | None = None  # to split by, where the data have none
     births: Births | None = None
+
+    @property
+    def own_outbreak(self) -> Outbreak | None:
+        """A new outbreak, unless it is the paper's."""
+        return None if self.outbreak is None or self.outbreak.is_the_papers else self.outbreak
 
     @property
     def bands(self) -> tuple[str, ...] | None:

@@ -24,6 +24,7 @@ def split_by_age(plain: Simulation, ages: AgeStructure, severity: Severity) -> S
     """A fitted baseline keeps each run's course. Constant rates keep each region's R₀."""
     drivers, count = plain.drivers, len(ages.bands)
     runs, regions, _ = drivers.people.shape
+    luck = Luck(plain.seed, runs, regions)
     risks = [
         risk_by_age(ages, severity, each.stream if each.source != "deaths" else "cases")
         for each in drivers.outputs  # the published model's dead get theirs from the fatality
@@ -33,13 +34,13 @@ def split_by_age(plain: Simulation, ages: AgeStructure, severity: Severity) -> S
     conditions["tests"] *= _shares(ages)
     drivers = replace(
         drivers,
-        people=_split_people(drivers.people, ages, Luck(plain.seed, runs, regions)),
+        people=_split_people(drivers.people, ages, luck),
         rates=rates,
         importation=drivers.importation.repeat(count) * _shares(ages),
         outputs=tuple(map(partial(_split_output, ages, runs), drivers.outputs, risks)),
         conditions=conditions,
         detected=drivers.detected.repeat(count),
-        report=partial(_share_out_reports, plain.drivers, ages),
+        report=partial(_share_out_reports, plain.drivers, ages, luck),
     )
     if not isinstance(drivers.transmission, Drift):
         return replace(plain, drivers=drivers, course=plain.course.repeat(count, 2), ages=ages)
@@ -75,10 +76,15 @@ def _split_people(people: Floats, ages: AgeStructure, luck: Luck) -> Floats:
     return split.reshape(len(people), -1, 5)
 
 
+def _whole_shares(count: Floats, shares: Floats, uniform: Floats) -> Floats:
+    """Rounded by chance, so that they add up."""
+    running = np.floor(count * shares[..., :-1].cumsum(axis=-1) + uniform)
+    return np.diff(running, prepend=0, append=count)
+
+
 def _deal(count: Floats, shares: Floats, room: Floats, uniform: Floats) -> Floats:
     """Whole people in these shares. Those for whom an age has no room go where there is some."""
-    running = np.minimum(np.floor(count * shares.cumsum(axis=-1) + uniform), count)
-    dealt = np.minimum(np.diff(running, prepend=0), room)
+    dealt = np.minimum(_whole_shares(count, shares, uniform), room)
     left = count - dealt.sum(axis=-1, keepdims=True)
     return dealt + np.diff(np.minimum((room - dealt).cumsum(axis=-1), left), prepend=0)
 
@@ -102,11 +108,15 @@ def _split_output(ages: AgeStructure, runs: int, output: Output, risk: Floats) -
 
 
 def _share_out_reports(
-    plain: Drivers, ages: AgeStructure, name: str, expected: Floats, lead: int
+    plain: Drivers, ages: AgeStructure, luck: Luck, name: str, expected: Floats, lead: int
 ) -> Floats:
     """A region's reports are drawn as without ages, and shared in proportion."""
     by_age = expected.reshape(*expected.shape[:2], *ages.population.shape) + 1e-12
-    weights = _shares(ages).reshape(ages.population.shape) ** (not STREAMS[name].is_count)
-    regional = (by_age * weights).sum(axis=-1)
-    drawn = plain.report(name, regional, lead)
-    return (by_age * (drawn / regional)[..., None]).reshape(expected.shape)
+    is_count = STREAMS[name].is_count
+    weights = _shares(ages).reshape(ages.population.shape) ** (not is_count)
+    regional = np.einsum("...a,...a", by_age, weights)[..., None]
+    drawn, shares = plain.report(name, regional[..., 0], lead)[..., None], by_age / regional
+    if not is_count:
+        return (drawn * shares).reshape(expected.shape)
+    uniform = luck.uniform(f"{name} by age", expected.shape[1]).mT[..., None]
+    return _whole_shares(drawn, shares, uniform).reshape(expected.shape)
