@@ -14,7 +14,12 @@ from dash import (
     set_props,
 )
 
-from callbacks import common, what_if_editor, what_if_sharing  # noqa: F401 (for their callbacks)
+from callbacks import (  # noqa: F401 (for their callbacks)
+    common,
+    what_if_editor,
+    what_if_planning,
+    what_if_sharing,
+)
 from callbacks import what_if_form as form
 from layouts.addresses import map_address
 from layouts.components import notes, notice, table

@@ -1,5 +1,6 @@
 """The What if page's controls, read as a plan, and a plan's setting."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
@@ -12,11 +13,13 @@ from layouts import ids
 from layouts.demography import BIRTHS
 from layouts.ids import WhatIf
 from layouts.outbreak import IMMUNE, THE_PAPERS
+from layouts.scenario_editor import GRID
 from seird_core.datasets.ages.bands import ALL_AGES
-from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError
 from seird_core.formats import validated
 from seird_core.models.model import SHARED
+from seird_core.projection.scenarios.grids import Grid
+from seird_core.projection.scenarios.interventions import region_positions
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import Hospital, Plan
 from seird_core.projection.scenarios.presets import FIRST_SCENARIO
@@ -61,7 +64,7 @@ def setting_of(plan: Plan) -> Setting:
     setting = prepare_setting(plan, source)
     for scenario in plan.scenarios:
         for intervention in scenario.interventions:
-            find_regions(setting.place, intervention.regions)
+            region_positions(setting.place, intervention.regions)
     if plan.outbreak and not plan.outbreak.disease and plan.hospital == Hospital():
         # At the paper's rates more die than the disease's share would admit, so none is assumed.
         return setting.with_hospital(plan.hospital)
@@ -95,9 +98,16 @@ def read_values(groups: list[Any]) -> dict[str, Any]:
     names = scenario_names(groups)
     cards = _read_cards(groups, names)
     scenarios = [
-        {"name": name, "interventions": list(cards[key].values())} for key, name in names.items()
+        {"name": name, "interventions": _interventions(cards[key])} for key, name in names.items()
     ]
     return _read_setting(groups) | {"scenarios": scenarios}
+
+
+def _interventions(cards: dict[str, Any]) -> list[Any]:
+    found: list[Any] = []
+    for card in cards.values():
+        found += validated(Grid, json.loads(card[GRID])).interventions() if GRID in card else [card]
+    return found
 
 
 def _read_cards(groups: list[Any], owners: Collection[str]) -> dict[str, dict[str, Any]]:

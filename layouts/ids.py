@@ -146,6 +146,29 @@ class WhatIf:
     AGE_BASIS = "whatif-age_basis"
 
 
+class Planning:
+    """What if's searches for a plan."""
+
+    GROUP = "planning"
+    GOAL = "whatif-goal"
+    RUN = "whatif-search"
+    BASIS = "whatif-basis"
+    DOSES = "whatif-doses"
+    OUTCOME = "whatif-dose_outcome"
+    START = "whatif-dose_start"
+    DAYS = "whatif-dose_days"
+    EFFICACY = "whatif-dose_efficacy"
+    FIND = "whatif-find_plan"
+    CANCEL = "whatif-cancel_plan"
+    STOP = "whatif-stop_plan"
+    POLL = "whatif-plan_poll"
+    REFUSAL = "whatif-plan_refusal"
+    STATUS = "whatif-plan_status"
+    RESULT = "whatif-plan_result"
+    MESSAGE = "whatif-plan_message"
+    ADDED = "whatif-plan_added"
+
+
 class Estimate:
     AMOUNTS = "estimate-amounts"  # the group of its sliders
     DATA = "estimate-data"

@@ -7,17 +7,21 @@ from typing import Any
 from dash import html
 
 from layouts import ids
-from layouts.components import Node, row, stack, tool
+from layouts.components import Node, hint, row, stack, tool
 from layouts.controls import amount, date_box, number_box, region_choices, select, several, text_box
+from layouts.grids import tinted
 from seird_core.datasets.ages.bands import USUAL_BANDS
 from seird_core.datasets.ages.groups import SETTINGS
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import find_regions
 from seird_core.plots.figures import SERIES_COLOURS
+from seird_core.plots.plan_tables import grid_note, grid_title
+from seird_core.projection.scenarios.grids import Grid, as_grids
 from seird_core.projection.scenarios.interventions import KINDS, Intervention
 from seird_core.projection.scenarios.plans import Scenario
 
 BASELINE_KEY = "0"  # the cards that a page opens with follow it, from "1"
+GRID = "grid"  # the one field of a card that holds many interventions
 
 
 def editor(scenarios: Sequence[Scenario], place: Dataset) -> Node:
@@ -53,10 +57,12 @@ def percent_amount(path: str, title: str, help: str, share: float) -> Node:
 def scenario_card(scenario: Scenario, place: Dataset, path: str) -> Node:
     name = text_box(field_id(f"{path}/name"), "Scenario name", scenario.name, flex=1)
     kinds = {key: kind.title for key, kind in KINDS.items()}
+    grids, single = as_grids(scenario.interventions, place)
     children = [
         row(name, remove_button(path, "Remove this scenario"), kind="ends"),
         stack(
-            *(intervention_card(path, each, place) for each in scenario.interventions),
+            *(intervention_card(path, each, place) for each in single),
+            *(_grid_card(path, each, place) for each in grids),
             id=ids.part(ids.EDITOR, path, "interventions"),
         ),
         select(
@@ -68,6 +74,18 @@ def scenario_card(scenario: Scenario, place: Dataset, path: str) -> Node:
         ),
     ]
     return html.Div(children, id=ids.part(ids.EDITOR, path, "card"), className="well stack")
+
+
+def _grid_card(scenario: str, grid: Grid, place: Dataset) -> Node:
+    path, title = f"{scenario}/{new_key()}", grid_title(grid)
+    field = field_id(f"{path}/{GRID}")
+    children = [
+        html.Div([html.H2(title), remove_button(path, "Remove this table")], className="page-head"),
+        tinted(grid, place, field),
+        hint(grid_note(grid)),
+        html.Div(text_box(field, "Cells", grid.model_dump_json(), live=False), hidden=True),
+    ]
+    return stack(*children, id=ids.part(ids.EDITOR, path, "card"), style={"gap": 6})
 
 
 def intervention_card(scenario: str, intervention: Intervention, place: Dataset) -> Node:

@@ -12,7 +12,6 @@ from layouts.components import (
     chart,
     columns,
     folded,
-    hint,
     icon,
     leading,
     outdated,
@@ -31,6 +30,7 @@ from layouts.controls import (
     select,
 )
 from layouts.demography import age_chooser, by_age_card, demography_controls
+from layouts.effort import effort_card
 from layouts.ids import WhatIf
 from layouts.outbreak import disease_chooser, extent_card, outbreak_controls
 from layouts.scenario_editor import BASELINE_KEY, editor, views
@@ -142,7 +142,7 @@ def page(
         by_age_card(setting),
         columns(
             stack(
-                html.Div(_effort_card(), hidden=not has_hospital(setting)),
+                html.Div(effort_card(setting, query), hidden=not has_hospital(setting)),
                 card("Assumptions", html.Div(id=WhatIf.ASSUMPTIONS)),
             ),
             _sensitivity_card(setting),
@@ -220,24 +220,6 @@ def _controls(setting: Setting) -> list[Node]:
             ),
         ),
     ]
-
-
-def _effort_card() -> Node:
-    fields = row(
-        date_box(WhatIf.EFFORT_START, "Cut from", None, "Empty: the start.", live=False),
-        number_box(WhatIf.PROBABILITY, "Chance", 90, "Of staying under.", live=False, suffix="%"),
-        kind="fields",
-    )
-    return card(
-        "Effort needed",
-        stack(
-            fields,
-            outdated(WhatIf.EFFORT),
-            html.Div(hint("Set the beds available, then press Find."), id=WhatIf.EFFORT),
-        ),
-        help="The least cut in transmission that keeps hospitals under capacity.",
-        tools=[button("Find", WhatIf.FIND_EFFORT, primary=True)],
-    )
 
 
 def _sensitivity_card(setting: Setting) -> Node:

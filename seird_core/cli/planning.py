@@ -48,6 +48,8 @@ def plan(
     _check_flags(chance, doses, avert=avert, days=days, efficacy=efficacy)
     fit = load_fit(fit_dir)
     setting = read_setting(fit, file, seed)
+    if doses is None and setting.plan.hospital.capacity is None:
+        raise InputError("Give the beds available in the file, as hospital.capacity.", "capacity")
     flags = {"start": start, "chance": chance, "doses": doses, "outcome": avert}
     flags |= {"days": days, "efficacy": efficacy}
     values = {name: value for name, value in flags.items() if value is not None}

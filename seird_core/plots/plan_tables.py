@@ -4,13 +4,14 @@ import pandas as pd
 
 from seird_core.datasets.dataset import Dataset
 from seird_core.plots.fit_tables import Headline
-from seird_core.plots.wording import day, number, with_interval
+from seird_core.plots.wording import day, number, rounded
 from seird_core.projection.planning.answers import Answer, CutAnswer, DoseAnswer
 from seird_core.projection.planning.batches import JUDGING_RUNS
 from seird_core.projection.scenarios.grids import Grid
 from seird_core.projection.scenarios.interventions import Transmission, Vaccination
 
 _TOLERANCE = 0.03  # of the promised chance
+_PAGE_COLUMNS = 13
 _FRESH = f"{JUDGING_RUNS:,} fresh runs"
 
 
@@ -37,10 +38,9 @@ def _of_doses(answer: DoseAnswer) -> str:
     doses = f"{question.doses:,.0f} doses"
     if answer.best == answer.plain:
         return f"No split of {doses} averted more {question.outcome} than that by population."
-    more = number(answer.best.averted - answer.plain.averted)
     return (
-        f"This split of {doses} averts {more} more {question.outcome} within the horizon than a "
-        f"split by population, on average over {_FRESH}."
+        f"This split of {doses} averts more {question.outcome} within the horizon than a split by "
+        f"population, on average over {_FRESH}."
     )
 
 
@@ -56,15 +56,12 @@ def headlines(answer: Answer) -> list[Headline]:
     if isinstance(answer, DoseAnswer):
         outcome = answer.question.outcome
         sides = [
-            Headline(
-                f"{name}: {outcome} averted",
-                *with_interval(each.averted, each.low, each.high, "count")
-                .removesuffix(")")
-                .partition(" (")[::2],
-            )
+            Headline(name, figure, f"{outcome} averted; {spread}")
             for name, each in (("This split", answer.best), ("By population", answer.plain))
+            for figure, spread in [rounded(each.averted, each.low, each.high, "count")]
         ]
-        return [*sides, Headline("Gain", f"{answer.gain:.0%}", "more averted")]
+        gain = [Headline("Gain", f"{answer.gain:.0%}", "more averted")]
+        return sides + gain if answer.plain.averted > 0 else sides
     uniform = answer.plain.interventions[0]
     assert isinstance(uniform, Transmission)
     sides = [
@@ -134,9 +131,11 @@ def grid_headings(grid: Grid) -> list[str]:
     return [", ".join(each.ages or ()) for each in grid.columns]
 
 
-def grid_table(grid: Grid, place: Dataset) -> pd.DataFrame:
-    rows = [
-        [place.label(region), *(f"{cell:,.10g}" if cell else "–" for cell in cells)]
-        for region, cells in zip(grid.regions, grid.cells, strict=True)
+def grid_tables(grid: Grid, place: Dataset) -> list[pd.DataFrame]:
+    """In parts that are as wide as a page."""
+    cells = [[f"{cell:,.10g}" if cell else "–" for cell in row] for row in grid.cells]
+    table = pd.DataFrame(cells, [place.label(each) for each in grid.regions], grid_headings(grid))
+    return [
+        table.iloc[:, first : first + _PAGE_COLUMNS].reset_index(names="Region")
+        for first in range(0, len(grid.columns), _PAGE_COLUMNS)
     ]
-    return pd.DataFrame(rows, columns=["Region", *grid_headings(grid)])

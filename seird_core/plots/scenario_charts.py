@@ -1,12 +1,13 @@
 """Charts of scenarios beside their baseline."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from seird_core.datasets.ages.bands import ALL_AGES
-from seird_core.datasets.dataset import TOTAL
+from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.plots import figures as draw
 from seird_core.plots import outcomes, stream_wording
@@ -14,6 +15,8 @@ from seird_core.plots.figures import ACCENT, NEUTRAL, SERIES_COLOURS, WARNING, F
 from seird_core.plots.maps import Measure
 from seird_core.plots.wording import day, number
 from seird_core.projection.scenarios.comparison import Comparison, interval
+from seird_core.projection.scenarios.grids import as_grids
+from seird_core.projection.scenarios.interventions import Intervention
 from seird_core.projection.scenarios.plans import BASELINE
 from seird_core.projection.scenarios.setting import Setting, is_summed
 from seird_core.projection.simulator.runs import HOSPITALIZED
@@ -102,17 +105,12 @@ def _shading(comparison: Comparison, region: str) -> list[dict[str, Any]]:
     first, last = setting.dates[0].date(), setting.dates[-1].date()
     for row, scenario in enumerate(setting.plan.scenarios):
         colour, top = scenario_colours(comparison)[scenario.name], 1 - 0.022 * row
-        for each in scenario.interventions:
+        for each, depth in _shaded(scenario.interventions, setting.place, region):
             start, end = max(each.start or first, first), min(each.end or last, last)
-            if start <= end and (region == TOTAL or region in (each.regions or [region])):
-                shapes.append(
-                    draw.period(start, end, colour, fillcolor=draw.translucent(colour, 0.035))
-                )
-                shapes.append(
-                    draw.period(
-                        start, end, y0=top - 0.014, y1=top, fillcolor=draw.translucent(colour, 0.55)
-                    )
-                )
+            if start <= end:
+                tint, bar = (draw.translucent(colour, most * depth) for most in (0.035, 0.55))
+                shapes.append(draw.period(start, end, colour, fillcolor=tint))
+                shapes.append(draw.period(start, end, y0=top - 0.014, y1=top, fillcolor=bar))
     if 0 < setting.days_in_data < len(setting.dates):
         end_of_data = setting.dates[setting.days_in_data - 1]
         label = {
@@ -131,6 +129,25 @@ def _shading(comparison: Comparison, region: str) -> list[dict[str, Any]]:
             )
         )
     return shapes
+
+
+def _shaded(
+    interventions: Sequence[Intervention], place: Dataset, region: str
+) -> list[tuple[Intervention, float]]:
+    """Those in the region, and how deep to shade each. A grid's periods go by their mean cut."""
+    grids, single = as_grids(interventions, place)
+    shaded = [
+        (each, 1.0) for each in single if region == TOTAL or region in (each.regions or [region])
+    ]
+    people = place.population * [region in (TOTAL, each) for each in place.regions]
+    for grid in grids:
+        means = people @ np.array(grid.cells)
+        depths = (means / means.max()).round(2) if means.any() else means
+        periods = zip(
+            grid.columns, depths.tolist() if grid.is_of_cuts else [depths.max()], strict=False
+        )
+        shaded += [(each, float(depth)) for each, depth in periods if depth]
+    return shaded
 
 
 def spread_measure(comparison: Comparison, name: str, outcome: str) -> Measure:

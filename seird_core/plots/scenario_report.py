@@ -6,10 +6,12 @@ from seird_core.datasets.selection import find_regions
 from seird_core.plots import outbreak_charts, outcomes, scenario_charts, scenario_tables
 from seird_core.plots.figures import Figure
 from seird_core.plots.maps import region_figure
+from seird_core.plots.plan_tables import grid_note, grid_tables, grid_title
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import day
 from seird_core.projection.scenarios.cautions import cautions
 from seird_core.projection.scenarios.comparison import Comparison
+from seird_core.projection.scenarios.grids import as_grids
 from seird_core.projection.scenarios.plans import BASELINE
 from seird_core.projection.scenarios.questions import Effort
 
@@ -57,9 +59,8 @@ def scenario_report(
     ]
     for scenario in plan.scenarios:
         averted = scenario_charts.averted_measure(comparison, scenario.name, "infections")
-        lines = [
-            scenario_tables.describe_intervention(each, place) for each in scenario.interventions
-        ]
+        grids, single = as_grids(scenario.interventions, place)
+        lines = [scenario_tables.describe_intervention(each, place) for each in single]
         sections.append(
             Section(
                 scenario.name,
@@ -67,6 +68,11 @@ def scenario_report(
                 figures=[region_figure(place, averted)],
             )
         )
+        sections += [
+            Section(f"{scenario.name}: {grid_title(grid).lower()}", [grid_note(grid)], table)
+            for grid in grids
+            for table in grid_tables(grid, place)
+        ]
     if varied:
         name, chart = varied
         sections.append(
@@ -90,7 +96,10 @@ def scenario_report(
 def _targeted_regions(comparison: Comparison) -> list[str]:
     place, plan = comparison.setting.place, comparison.setting.plan
     named = [
-        name for s in plan.scenarios for each in s.interventions for name in each.regions or ()
+        name
+        for s in plan.scenarios
+        for each in as_grids(s.interventions, place)[1]
+        for name in each.regions or ()
     ]
     chosen = sorted({*find_regions(place, named)}) if named else []
     return [place.regions[index] for index in chosen[:_MOST_REGION_TABLES]]

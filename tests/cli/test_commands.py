@@ -1,7 +1,6 @@
 import io
 import json
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from seird_core.cli import main
 from seird_core.datasets.loading import load
 from seird_core.models.catalog import MODELS
 from tests.projection.test_hubs import small_hub
@@ -17,19 +15,6 @@ from tests.support.stream_tables import stream_table
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.fixture
-def seird(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["seird", *shlex.split(line)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_simulated_rates_are_recovered_through_files(seird):

@@ -60,17 +60,16 @@ def best_split(
     question = settle_doses(question, prepare_setting(question.plan, source, disease))
     batches = Batches(question.plan, source, disease)
     searching = batches.one("searching", _SEARCHING_RUNS)
-    assert searching.ages and question.start and question.outcome
-    outcome, people = question.outcome, searching.ages.population
+    outcome, ages = str(question.outcome), searching.ages
+    assert ages
+    people, start = ages.population, question.start or searching.start
     by_population = Vaccination(
         doses_per_day=question.doses / question.days,
         efficacy=question.efficacy,
-        start=question.start,
-        end=question.start + timedelta(question.days - 1),
+        start=start,
+        end=start + timedelta(question.days - 1),
     )
-    campaign = _Campaign(
-        by_population, question.days, searching.place.regions, searching.ages.bands, people
-    )
+    campaign = _Campaign(by_population, question.days, searching.place.regions, ages.bands, people)
     calls, most_calls = count(), _MOST_STEPS * (2 * people.shape[1] + len(_STEP_SIZES)) + 2
 
     def totals(setting: Setting, added: Sequence[Intervention]) -> Floats:

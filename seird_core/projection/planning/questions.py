@@ -19,6 +19,13 @@ class Question(Strict):
     def given(self) -> tuple[Intervention, ...]:
         return self.plan.scenarios[0].interventions if self.plan.scenarios else ()
 
+    def is_about(self, plan: Plan) -> bool:
+        """Whether its answer still holds for `plan`, whatever other scenarios that has."""
+        aside = {"scenarios", "runs", "ages"}
+        known = [(), *(each.interventions for each in plan.scenarios)]
+        is_same = plan.model_dump(exclude=aside) == self.plan.model_dump(exclude=aside)
+        return is_same and self.given in known
+
 
 class CutQuestion(Question):
     kind: Literal["cuts"] = "cuts"

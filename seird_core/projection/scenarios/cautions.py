@@ -7,7 +7,7 @@ from seird_core.projection.scenarios.setting import Setting
 
 
 def cautions(setting: Setting) -> list[str]:
-    lines = list(_mistimed(setting))
+    lines = list(dict.fromkeys(_mistimed(setting)))
     kinds = {each.kind for scenario in setting.plan.scenarios for each in scenario.interventions}
     if "travel" in kinds and setting.place.coupling.sum() <= len(setting.place.regions):
         lines.append("These regions are not coupled, so less travel changes next to nothing.")

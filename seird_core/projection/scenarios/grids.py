@@ -78,10 +78,12 @@ def merged_cuts(
 
 
 def as_grids(
-    interventions: Sequence[Intervention], place: Dataset
+    interventions: Sequence[Intervention], place: Dataset, fewest: int = _FEWEST
 ) -> tuple[list[Grid], list[Intervention]]:
     """The grids that the interventions fill, and those that have no place in one."""
-    grids, rest = [], list(interventions)
+    grids, rest = list[Grid](), list(interventions)
+    if len(rest) < fewest:
+        return grids, rest
     for columns in (_periods(rest), _ages(rest)):
         cells, others = np.zeros((len(place.regions), len(columns))), []
         positions = {column: position for position, column in enumerate(columns)}
@@ -93,7 +95,7 @@ def as_grids(
             else:
                 unit = days_of(each) if isinstance(each, Vaccination) else 100
                 cells[rows, at] = round(getattr(each, each.strength) * unit, 6)
-        if len(rest) - len(others) >= _FEWEST:
+        if len(rest) - len(others) >= fewest:
             grids.append(Grid(regions=place.regions, columns=columns, cells=cells.tolist()))
             rest = others
     return grids, rest

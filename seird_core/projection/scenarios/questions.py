@@ -12,6 +12,7 @@ import pandas as pd
 from seird_core.errors import InputError
 from seird_core.models.flows import Rates
 from seird_core.projection.scenarios.comparison import total_by_run
+from seird_core.projection.scenarios.grids import as_grids
 from seird_core.projection.scenarios.interventions import Intervention, Transmission
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.projection.simulator.inputs import TRANSMISSION
@@ -142,4 +143,11 @@ def _shift_start(
         start = min(max(each.start or setting.start, setting.start), setting.dates[-1].date())
         return each.model_copy(update={"start": start + timedelta(7 * sign)})
 
-    return setting, [shifted(each) for each in interventions]
+    def moved(each: Intervention) -> Intervention:
+        """A grid's periods move whole, or they would overlap."""
+        end = each.end and each.end + timedelta(7 * sign)
+        return shifted(each).model_copy(update={"end": end})
+
+    grids, rest = as_grids(interventions, setting.place)
+    gridded = [moved(each) for grid in grids for each in grid.interventions()]
+    return setting, [*map(shifted, rest), *gridded]
