@@ -16,6 +16,7 @@ BENCHMARKS = {  # in the order of running, and whether each needs the publishers
     "trend": True,
     "peaks": True,
     "released": True,
+    "plans": False,
     "default_likelihood": False,
     "likelihood": False,
     "search": False,

@@ -56,32 +56,33 @@ def effort_card(setting: Setting, query: Query) -> Node:
         "Its interventions stay in force.",
         placeholder="Baseline",
     )
+    asking = stack(
+        select(Planning.GOAL, "What to look for", _GOALS, goal, ""),
+        *(
+            only((each,), "help", hint(text, style={"marginTop": -8}))
+            for each, text in _HELP.items()
+        ),
+        only((UNIFORM, CUTS), "fields", cut_fields),
+        only((DOSES,), "fields", *_dose_fields(setting)),
+        only((CUTS, DOSES), "basis", basis),
+        only(
+            (UNIFORM,),
+            "result",
+            outdated(WhatIf.EFFORT),
+            html.Div(hint("Set the beds available, then press Find."), id=WhatIf.EFFORT),
+        ),
+    )
+    answering = only(
+        (CUTS, DOSES),
+        "result",
+        html.Div(id=Planning.REFUSAL),
+        html.Div(id=Planning.STATUS),
+        stack(hint("Press Find. The search takes up to a minute or so."), id=Planning.RESULT),
+        html.Div(id=Planning.MESSAGE),
+    )
     return card(
         "Effort needed",
-        stack(
-            select(Planning.GOAL, "What to look for", _GOALS, goal, ""),
-            *(
-                only((each,), "help", hint(text, style={"marginTop": -8}))
-                for each, text in _HELP.items()
-            ),
-            only((UNIFORM, CUTS), "fields", cut_fields),
-            only((DOSES,), "fields", *_dose_fields(setting)),
-            only(
-                (UNIFORM,),
-                "result",
-                outdated(WhatIf.EFFORT),
-                html.Div(hint("Set the beds available, then press Find."), id=WhatIf.EFFORT),
-            ),
-            only(
-                (CUTS, DOSES),
-                "result",
-                basis,
-                html.Div(id=Planning.REFUSAL),
-                html.Div(id=Planning.STATUS),
-                stack(id=Planning.RESULT),
-                html.Div(id=Planning.MESSAGE),
-            ),
-        ),
+        html.Div([asking, answering], className="effort"),
         dcc.Store(Planning.RUN, data=query.text("search") or None),
         dcc.Store(Planning.ADDED),
         poll(Planning.POLL),
@@ -140,5 +141,5 @@ def result(run: str, answer: Answer, place: Dataset) -> Node:
         *warnings,
         *(html.Div([html.H2(plan_tables.grid_title(each)), tinted(each, place)]) for each in grids),
         hint(plan_tables.method_note(answer)),
-        button("Add both as scenarios", ids.part(Planning.GROUP, run, "add"), primary=True),
+        row(button("Add both as scenarios", ids.part(Planning.GROUP, run, "add"), primary=True)),
     ]

@@ -44,6 +44,7 @@ def plan(
     from seird_core.projection.scenarios.cautions import age_notes, cautions, hospital_note
     from seird_core.projection.scenarios.comparison import read_setting
     from seird_core.projection.scenarios.plans import plan_to_json
+    from seird_core.projection.scenarios.setting import prepare_setting
 
     _check_flags(chance, doses, avert=avert, days=days, efficacy=efficacy)
     fit = load_fit(fit_dir)
@@ -52,8 +53,8 @@ def plan(
         raise InputError("Give the beds available in the file, as hospital.capacity.", "capacity")
     flags = {"start": start, "chance": chance, "doses": doses, "outcome": avert}
     flags |= {"days": days, "efficacy": efficacy}
-    values = {name: value for name, value in flags.items() if value is not None}
-    values = {"plan": _with_one_scenario(setting.plan, scenario), **values}
+    values: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
+    values["plan"] = _with_one_scenario(setting.plan, scenario)
     question = validated(CutQuestion, values) if doses is None else validated(DoseQuestion, values)
     with progress_bar() as show:
         found = searches.answer(
@@ -65,7 +66,8 @@ def plan(
     else:
         sys.stdout.write(f"{plan_to_json(best)}\n")
     notify(describe_disease(setting.disease), *warning_notes(fit), *cautions(setting))
-    notify(*age_notes(setting), *filter(None, [doses is None and hospital_note(setting)]))
+    split = prepare_setting(best, fit, setting.disease)  # doses add the ages
+    notify(*age_notes(split), *filter(None, [hospital_note(setting)]))
     notify(plan_tables.verdict(found))
     if headlines := plan_tables.headlines(found):
         notify(*(f"{each.label}: {each.value} ({each.detail})" for each in headlines))

@@ -101,7 +101,7 @@ def method_note(answer: Answer) -> str:
     if isinstance(answer, CutAnswer):
         return (
             "Person-days of restriction are people × days × cut², so a cut of 50% for four days "
-            "counts as one day."
+            "counts as one day. A scenario shows fewer runs, so its chance may differ a little."
         )
     campaign = answer.plain.interventions[0]
     assert isinstance(campaign, Vaccination)

@@ -59,7 +59,7 @@ class Jobs:
         """Check and queue a run, and return its id. If `id` exists already, nothing is added."""
         if isinstance(settings, FitSettings):
             settings = with_disease(data, settings)
-            kind, origins = "fit", []
+            kind, origins = "fit", list[str]()
         elif isinstance(settings, PlanSettings):
             kind, origins = PLAN, []
         else:

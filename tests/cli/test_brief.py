@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 from seird_core import save_fit
-from tests.cli.test_commands import seird  # noqa: F401 (a fixture)
 
 
 @pytest.fixture

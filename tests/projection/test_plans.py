@@ -28,7 +28,7 @@ from seird_core.projection.scenarios.questions import least_cut
 from seird_core.projection.scenarios.setting import prepare_setting
 
 START = date(2020, 11, 7)
-CAPACITY = 4000
+CAPACITY = 5000
 
 
 @pytest.fixture(scope="module")
@@ -93,11 +93,13 @@ RATES = {
 
 def twin_load(cuts):
     """A plain SEIR with beds, by day."""
-    susceptible, exposed, infectious, beds, load = PEOPLE - FIRST, 0.0, FIRST, 0.0, []
+    susceptible, exposed, infectious, load = PEOPLE - FIRST, 0.0, FIRST, []
+    leaving = RATES["recovery_rate"] + RATES["mortality_rate"]
+    beds = FIRST * leaving * STAY
     for cut in np.repeat(cuts, 14):
         infections = RATES["infection_rate"] * (1 - cut) * susceptible * infectious / PEOPLE
         onsets = RATES["incubation_rate"] * exposed
-        exits = (RATES["recovery_rate"] + RATES["mortality_rate"]) * infectious
+        exits = leaving * infectious
         susceptible -= infections
         exposed += infections - onsets
         infectious += onsets - exits
@@ -106,7 +108,7 @@ def twin_load(cuts):
     return np.array(load)
 
 
-@pytest.mark.parametrize("share_of_peak", [0.1, 0.4])
+@pytest.mark.parametrize("share_of_peak", [0.1, 0.4, 0.7])
 def test_one_region_without_chance_is_within_5_percent_of_slsqp(share_of_peak):
     days = pd.date_range("2020-01-04", periods=8, freq="7D")
     table = pd.DataFrame({"date": days, "region": "A", "population": PEOPLE, "cases": 1})
@@ -116,7 +118,7 @@ def test_one_region_without_chance_is_within_5_percent_of_slsqp(share_of_peak):
     baseline = prepare_setting(plan, place).run([]).of("hospitalized")[..., -1].mean(axis=0)
     free = twin_load(np.zeros(8))
     admitted = baseline.max() / free.max()  # the share of onsets that fill a bed
-    assert baseline[14:] == pytest.approx(admitted * free[14:], rel=0.01)
+    assert baseline == pytest.approx(admitted * free, rel=0.01)
 
     best = minimize(
         lambda cuts: cuts @ cuts,
@@ -132,7 +134,6 @@ def test_one_region_without_chance_is_within_5_percent_of_slsqp(share_of_peak):
     hospital = hospital.model_copy(update={"capacity": share_of_peak * float(baseline.max())})
     question = CutQuestion(plan=plan.model_copy(update={"hospital": hospital}))
     answer = searches.answer(question, place)
-    print(answer.best.cost / (14 * PEOPLE * best.fun), answer.saving)
     assert answer.best.cost == pytest.approx(14 * PEOPLE * best.fun, rel=0.05)
     assert answer.best.chance >= 0.87
     assert "pushed past the horizon" in plan_tables.plan_warnings(answer)[0]
@@ -186,7 +187,7 @@ def test_progress_rises_and_can_stop_the_search(three):
             raise CancelledError
 
     with pytest.raises(CancelledError):
-        searches.answer(CutQuestion(plan=november(3500, weeks=6)), three, listener=listen)
+        searches.answer(CutQuestion(plan=november(4500, weeks=6)), three, listener=listen)
     assert heard == sorted(heard)
     assert len({*heard}) > 5
 

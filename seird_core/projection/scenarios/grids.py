@@ -86,7 +86,7 @@ def as_grids(
         return grids, rest
     for columns in (_periods(rest), _ages(rest)):
         cells, others = np.zeros((len(place.regions), len(columns))), []
-        positions = {column: position for position, column in enumerate(columns)}
+        positions: dict[Intervention, int] = {each: at for at, each in enumerate(columns)}
         for each in rest:
             at, rows = positions.get(_bare(each)), region_positions(place, each.regions)
             is_shared = isinstance(each, Vaccination) and len(rows) > 1
@@ -96,7 +96,8 @@ def as_grids(
                 unit = days_of(each) if isinstance(each, Vaccination) else 100
                 cells[rows, at] = round(getattr(each, each.strength) * unit, 6)
         if len(rest) - len(others) >= fewest:
-            grids.append(Grid(regions=place.regions, columns=columns, cells=cells.tolist()))
+            table = tuple(map(tuple, cells.tolist()))
+            grids.append(Grid(regions=place.regions, columns=tuple(columns), cells=table))
             rest = others
     return grids, rest
 
