@@ -47,5 +47,5 @@ def scenario(
         describe_disease(setting.disease), *([] if setting.plan.outbreak else warning_notes(fit))
     )
     notify(*cautions(setting), *age_notes(setting), *filter(None, [hospital_note(setting)]))
-    for name, outcome, chance, low, high in comparison.chances().itertuples(index=False):
+    for name, outcome, (chance, low, high) in comparison.chances():
         notify(f"{name}: the chance that it {outcome} is {chance:.1%} ({low:.1%} to {high:.1%}).")

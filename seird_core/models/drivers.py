@@ -38,6 +38,7 @@ class Output:
     log_scale: Amount = 0.0  # (runs, regions) at the start
     follows: int | None = None  # another output, whose scale it shares
     is_drawn: bool = False  # it takes whole people by chance, so its reports need no other noise
+    is_assumed: bool = False  # nothing reports it, so it has no noise of reports either
 
 
 class Drift(NamedTuple):

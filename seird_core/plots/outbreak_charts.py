@@ -51,7 +51,7 @@ def passing_chart(comparison: Comparison, size: int) -> Figure:
 def chance_cells(comparison: Comparison) -> dict[str, dict[str, str]]:
     """By scenario, and then by what may happen."""
     cells: dict[str, dict[str, str]] = {name: {} for name in comparison.runs}
-    for name, outcome, *chance in comparison.chances().itertuples(index=False):
+    for name, outcome, chance in comparison.chances():
         cells[name][outcome] = "{:.0%} ({:.0%} to {:.0%})".format(*chance)
     return cells
 

@@ -25,7 +25,8 @@ from seird_core.projection.simulator.runs import HOSPITALIZED
 
 def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFrame:
     """A column for each scenario, with medians and 95% intervals."""
-    setting, totals, columns = comparison.setting, comparison.totals(region), {}
+    setting, columns = comparison.setting, {}
+    totals = comparison.summaries(setting.totals, region)
     chances = chance_cells(comparison) if comparison.is_whole(region) else {}
 
     def cells(owner: str, ending: str = "") -> dict[str, str]:
@@ -33,8 +34,7 @@ def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFram
             outcomes.outcome_title(setting, outcome, region, ending): with_interval(
                 median, low, high, outcomes.rounding_of(outcome)
             )
-            for name, outcome, median, low, high in totals.itertuples(index=False)
-            if name == owner
+            for outcome, (median, low, high) in totals[owner].items()
         }
 
     for name in comparison.runs:
@@ -52,13 +52,13 @@ def age_table(comparison: Comparison, outcome: str, region: str = TOTAL) -> pd.D
     """A row for each age: a curve's total or peak in each scenario, and what that averts."""
     setting, count = comparison.setting, len(comparison.runs) - 1
     total = next((t for t in setting.totals if t.removeprefix("peak_") == outcome), "infections")
-    table = comparison.for_each_age(lambda one: one.totals(region, (total,)))
     headings = {averted_name(name, count): f"Averted: {name}" for name in comparison.runs}
     cells = defaultdict[str, dict[str, str]](dict)
-    for name, _, age, median, low, high in table.itertuples(index=False):
-        heading = display_name(name) if name in comparison.runs else headings[name]
-        label = "All ages" if age == ALL_AGES else age
-        cells[heading][label] = with_interval(median, low, high, outcomes.rounding_of(total))
+    for age in (*(setting.ages.bands if setting.ages else ()), ALL_AGES):
+        for name, summary in comparison.at_age(age).summaries([total], region).items():
+            heading = display_name(name) if name in comparison.runs else headings[name]
+            label = "All ages" if age == ALL_AGES else age
+            cells[heading][label] = with_interval(*summary[total], outcomes.rounding_of(total))
     corner = outcomes.outcome_title(setting, total, region)
     corner += "" if region == TOTAL else f" in {setting.place.label(region)}"
     return pd.DataFrame(cells).reset_index(names=corner, allow_duplicates=True)

@@ -11,7 +11,7 @@ from numba import njit
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-# A float, a NumPy array, or inside a kernel the values of several parameter sets at once.
+# A float, a NumPy array, or inside a kernel the values of several parameter sets or runs.
 Amount: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 

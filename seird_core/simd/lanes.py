@@ -1,4 +1,4 @@
-"""A numba number type that holds one value for each of `WIDTH` parameter sets.
+"""A numba number type that holds one value for each of `WIDTH` parameter sets, or runs.
 
 Code written for one float runs on `Lanes` unchanged, and each operation becomes a vector
 instruction. Lanes never mix, so a result does not depend on what else is in the batch.
@@ -95,10 +95,14 @@ def _bounded(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), b, a)
 
 
-def _square_root(builder: Any, value: Any) -> Any:
-    signature = ir.FunctionType(VECTOR, [VECTOR])
-    root = cgutils.get_or_insert_function(builder.module, signature, f"llvm.sqrt.v{WIDTH}f64")
-    return builder.call(root, [value])
+def _built_in(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, value: Any) -> Any:
+        signature, symbol = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{name}.v{WIDTH}f64"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, signature, symbol), [value]
+        )
+
+    return emit
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
@@ -109,7 +113,8 @@ _define(operator.lt, 2, _comparison("<"))
 _define(operator.gt, 2, _comparison(">"))
 _define(np.minimum, 2, _bounded(">"))
 _define(np.maximum, 2, _bounded("<"))
-_define(np.sqrt, 1, _square_root)
+_define(np.sqrt, 1, _built_in("sqrt"))
+_define(np.floor, 1, _built_in("floor"))
 
 
 @intrinsic

@@ -115,7 +115,7 @@ def test_a_file_names_a_disease_and_gives_its_chances(fall_fit, write):
 
 
 def test_the_papers_outbreak_has_no_chances_and_a_link_keeps_the_rest(fall):
-    assert compare(prepare_setting(Plan(outbreak=Outbreak(), weeks=1), fall)).chances().empty
+    assert not compare(prepare_setting(Plan(outbreak=Outbreak(), weeks=1), fall)).chances()
     outbreak = Outbreak(disease="rsv", immune={"3": 0.5}, infectious=4)
     plan = Plan(outbreak=outbreak, births=Births(), ages=["0-64", "65+"], scenarios=[{}])
     assert plan_from_link(plan_to_link(plan)) == plan

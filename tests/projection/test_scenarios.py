@@ -3,6 +3,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy import stats
 from scipy.optimize import brentq
 
@@ -13,6 +14,7 @@ from seird_core.projection.scenarios.comparison import compare, total_by_run
 from seird_core.projection.scenarios.interventions import Transmission, Travel, Vaccination
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import (
+    Births,
     Hospital,
     Plan,
     Scenario,
@@ -24,6 +26,8 @@ from seird_core.projection.scenarios.plans import (
 from seird_core.projection.scenarios.presets import PRESETS, make_preset
 from seird_core.projection.scenarios.setting import prepare_setting
 from seird_core.projection.simulator.chance import NORMAL_QUANTILES, binomial
+from seird_core.simd.lane_moves import put_lanes, take_lanes
+from seird_core.simd.lanes import WIDTH
 
 START, SOON = date(2020, 11, 7), date(2020, 11, 15)
 FILE = {
@@ -125,12 +129,28 @@ def test_the_quick_draws_match_the_exact_simulator(fall):
     assert stats.ks_2samp(quick, exact).pvalue > 0.01
 
 
-@pytest.mark.parametrize(("trials", "chance"), [(5, 0.9), (40, 0.1), (10**6, 1e-6)])
+@njit
+def binomials(trials, chance, slots, normal, out):
+    for first in range(0, len(slots), WIDTH):
+        slot = take_lanes(slots[first:])
+        put_lanes(out[first:], binomial(trials + 0 * slot, chance, slot, normal))
+
+
+@pytest.mark.parametrize(("trials", "chance"), [(5, 0.9), (40, 0.1), (10**6, 1e-6), (7, 1.0)])
 def test_small_binomials_are_exact_quantiles(trials, chance):
-    slots = np.arange(7, 2**16, 499)
-    assert [binomial(trials, chance, slot, NORMAL_QUANTILES) for slot in slots] == list(
-        stats.binom.ppf((slots + 0.5) / 2**16, trials, chance)
+    slots = np.arange(7.0, 2**16, 499)
+    binomials(float(trials), chance, slots, NORMAL_QUANTILES, drawn := np.empty_like(slots))
+    assert list(drawn) == list(stats.binom.ppf((slots + 0.5) / 2**16, trials, chance))
+
+
+def test_a_run_does_not_depend_on_the_others_in_its_lanes(fall):
+    outbreak = Outbreak(disease="measles", immune=0.8)
+    few, many = (
+        prepare_setting(Plan(outbreak=outbreak, runs=runs, births=Births()), fall).run([])
+        for runs in (21, 40)
     )
+    assert (few.daily == many.daily[:, :21]).all()
+    assert (few.final == many.final[:21]).all()
 
 
 def test_the_baseline_tracks_the_deaths_that_were_reported(november):

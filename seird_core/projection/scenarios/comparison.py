@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from seird_core.fitting.results import Fit
 from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
 from seird_core.projection.scenarios.cautions import age_notes, cautions
-from seird_core.projection.scenarios.extinction import dies_out, passes
+from seird_core.projection.scenarios.extinction import Chance, dies_out, passes
 from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.projection.simulator.runs import Runs
@@ -61,15 +61,15 @@ class Comparison:
             rows.insert(list(rows.columns).index("median"), "age", age)
         return pd.concat(tables.values(), ignore_index=True)
 
-    def chances(self) -> pd.DataFrame:
-        """scenario, outcome, estimate, low, high: of a new outbreak, other than the paper's."""
+    def chances(self) -> list[tuple[str, str, Chance]]:
+        """A scenario, what may happen, and its chance: in a new outbreak other than the paper's."""
         rows = []
         if outbreak := self.setting.plan.own_outbreak:
             size = outbreak.watched_size
             for name, runs in self.runs.items():
-                rows.append((name, "dies out", *dies_out(runs, outbreak)))
-                rows.append((name, f"passes {size:,} infections", *passes(runs, size)))
-        return pd.DataFrame(rows, columns=["scenario", "outcome", "estimate", "low", "high"])
+                rows.append((name, "dies out", dies_out(runs, outbreak)))
+                rows.append((name, f"passes {size:,} infections", passes(runs, size)))
+        return rows
 
     def column(self, region: str) -> int:
         return -1 if region == TOTAL else self.setting.place.regions.index(region)
@@ -78,21 +78,33 @@ class Comparison:
         """(low, median, high) by day."""
         return interval(self.runs[name].of(outcome)[..., self.column(region)])
 
-    def totals(self, region: str = TOTAL, outcomes: tuple[str, ...] = ()) -> pd.DataFrame:
-        """scenario, outcome, median, low, high. What is averted is taken run by run."""
-        outcomes, column = outcomes or self.setting.totals, self.column(region)
+    def totals(self, region: str = TOTAL) -> pd.DataFrame:
+        """scenario, outcome, median, low, high."""
+        rows = [
+            (name, outcome, *numbers)
+            for name, by_outcome in self.summaries(self.setting.totals, region).items()
+            for outcome, numbers in by_outcome.items()
+        ]
+        return pd.DataFrame(rows, columns=["scenario", "outcome", "median", "low", "high"])
+
+    def summaries(
+        self, outcomes: Sequence[str], region: str = TOTAL
+    ) -> dict[str, dict[str, tuple[float, float, float]]]:
+        """(median, low, high) by scenario and outcome. What is averted is taken run by run."""
+        column = self.column(region)
         sums = {
             name: np.column_stack([total_by_run(runs, outcome, column) for outcome in outcomes])
             for name, runs in self.runs.items()
         }
         for name in list(self.runs)[1:]:
             sums[averted_name(name, len(self.runs) - 1)] = sums[BASELINE] - sums[name]
-        rows = [
-            (name, outcome, median, low, high)
+        return {
+            name: {
+                outcome: (median, low, high)
+                for outcome, low, median, high in zip(outcomes, *interval(values), strict=True)
+            }
             for name, values in sums.items()
-            for outcome, low, median, high in zip(outcomes, *interval(values), strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["scenario", "outcome", "median", "low", "high"])
+        }
 
     def peak_dates(self, name: str, region: str = TOTAL) -> pd.DatetimeIndex:
         """The earliest, the median and the latest of the hospital peak's 95% interval."""
@@ -141,7 +153,10 @@ def run_scenario(
     totals.attrs = {
         "disease": setting.disease.name,
         "notes": [*cautions(setting), *age_notes(setting)],
-        "chances": comparison.chances().to_dict("records"),
+        "chances": [
+            {"scenario": name, "outcome": outcome, **chance._asdict()}
+            for name, outcome, chance in comparison.chances()
+        ],
     }
     return totals
 

@@ -55,5 +55,6 @@ def with_hospital(
         added.append(replace(entry, stream="in_hospital", channel=channel, stages=1, queue=queue))
     if "admissions" not in streams:
         channel = Channel(admitted, unit=1 / drivers.tick_days)
-        added.append(replace(entry, channel=channel, is_drawn=True))
+        is_drawn = all(output.is_drawn for output in drivers.outputs)
+        added.append(replace(entry, channel=channel, is_drawn=is_drawn, is_assumed=True))
     return replace(simulation, drivers=replace(drivers, outputs=(*drivers.outputs, *added)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
@@ -46,7 +46,7 @@ class Setting:
     def ages(self) -> AgeStructure | None:
         return self.simulation.ages
 
-    @property
+    @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return pd.date_range(self.start + timedelta(1), periods=7 * self.plan.weeks)
 

@@ -9,20 +9,26 @@ import numpy as np
 from numba.np.unsafe import ndarray
 
 from seird_core.arrays import Floats
+from seird_core.datasets.streams import STREAMS
 from seird_core.models.drivers import Drift
-from seird_core.models.extended.channels import CHANNEL_SIZE, Channel
+from seird_core.models.extended.channels import CHANNEL_SIZE, MOST_STAGES, Channel
 from seird_core.models.flows import Rates
+from seird_core.projection.simulator.chance import RUN_SHIFT, four_slots
 from seird_core.simd.compiled import Amount, inlined
 
 to_fixed_tuple: Amount = ndarray.to_fixed_tuple  # its stubs count a hidden first argument
-Cell = tuple[int, int, int]  # a run, a step and a stratum
+Cell = tuple[int, int, int]  # the first of the lanes' runs, a step or tick, and a stratum
 S, E, I, R, D = range(5)  # noqa: E741 (the compartments' own names)
 INFECTIONS, INFECTIOUS = range(2)  # the first two outcomes
-# A course has these for each step, and then a shift of each output's log scale.
+MOST_OUTCOMES = 2 + len(STREAMS)
+# A course has these for each step, and then a shift of each output's log scale. A gain lies where
+# its compartment does.
 TRANSMISSION, EXPOSED_GAIN, INFECTIOUS_GAIN = range(COURSE_SIZE := 3)
 # A trail has the baseline's λ_S S/N, E and I at the start of each step, and then its log scales.
 SPREAD = 0
-# What a run remembers of a stratum within a step. Each output's share and background follow.
+# An output's state is its queue, and then these.
+LOG_SCALE, SHARE, BACKGROUND = range(MOST_STAGES, OUTPUT_SIZE := MOST_STAGES + 3)
+# What a run remembers of a stratum within a step.
 FIRST_S, FIRST_I, LOG_RT, ARRIVALS, RATE, PREVALENCE, MET = range(MEMORY_SIZE := 7)
 OUTPUT_WIRING = np.dtype(
     [("source", int), ("stages", int), ("scale", int), ("outcome", int), ("is_drawn", int)]
@@ -62,12 +68,24 @@ class Inputs(NamedTuple):
     course: Floats  # (runs, steps, strata, entries), or (1, 1, ...) if it is constant
     trail: Floats  # (runs, steps, regions, entries)
     drift: Drift  # with no runs, unless the course is to be worked out
-    is_constant: bool
     is_hazard: bool
     tick_days: int
     step_ticks: int
     key: np.uint64
     normal: Amount
+
+
+class State(NamedTuple):
+    """Of eight runs, as arrays of lanes."""
+
+    people: Amount  # (strata, S E I R D)
+    outputs: Amount  # (strata × outputs, OUTPUT_SIZE): see `output_of`
+    memory: Amount  # (strata, MEMORY_SIZE)
+
+
+@inlined
+def output_of(inputs: Inputs, state: State, stratum: int, output: int) -> Amount:
+    return state.outputs[stratum * len(inputs.wiring) + output]
 
 
 @inlined
@@ -81,7 +99,9 @@ def rates_of(inputs: Inputs, stratum: int) -> Rates:
 
 
 @inlined
-def key_of(inputs: Inputs, run: int, tick: int, stratum: int, purpose: int) -> np.uint64:
-    """Each purpose, from 0 to 7, has luck of its own."""
-    place = inputs.key + np.uint64((run << 40) + (tick << 20) + stratum)
-    return place ^ (np.uint64(purpose) << np.uint64(61))
+def slots_of(inputs: Inputs, cell: Cell, purpose: int) -> Amount:
+    """Four draws. Each purpose, from -1 to 7, has luck of its own."""
+    run, tick, stratum = cell
+    key = inputs.key + np.uint64((run << RUN_SHIFT) + (tick << 20) + stratum)
+    flips = np.uint64(purpose) << np.uint64(61) if purpose >= 0 else ~np.uint64(0)
+    return four_slots(key, flips)

@@ -18,11 +18,13 @@ from seird_core.projection.simulator.chance import NORMAL_QUANTILES
 from seird_core.projection.simulator.effects import Effects
 from seird_core.projection.simulator.inputs import (
     MEMORY_SIZE,
+    OUTPUT_SIZE,
     OUTPUT_WIRING,
     Ages,
     Inputs,
     Turnover,
 )
+from seird_core.simd.lanes import WIDTH
 from seird_core.threads import in_threads, thread_count
 
 HOSPITALIZED = "hospitalized"  # what scenarios call the stream in_hospital
@@ -39,7 +41,8 @@ class Runs:
     by_age: NDArray[np.float32]  # (outcomes, runs, days, strata), with no outcomes without ages
     final: Floats  # (runs, strata, S E I R D)
     age: str = ALL_AGES  # the one that is read, unless another is named
-    _reported: dict[str, Floats] = field(default_factory=dict)  # by stratum
+    # By stream and age, and with no age by stratum.
+    _reported: dict[tuple[str, str | None], Floats] = field(default_factory=dict)
 
     def at_age(self, age: str) -> "Runs":
         return replace(self, age=age)
@@ -53,17 +56,21 @@ class Runs:
 
     def reported(self, name: str, age: str | None = None) -> Floats:
         """(runs, weeks, regions and their total) of a stream, with the noise of its reports."""
+        if (name, None) not in self._reported:
+            self._reported[name, None] = self._draw_reports(name)
+        if (key := (name, age or self.age)) not in self._reported:
+            self._reported[key] = self._summed(name, self._reported[name, None], key[1])
+        return self._reported[key]
+
+    def _draw_reports(self, name: str) -> Floats:
         simulation, index = self.simulation, self.outcomes.index(name)
-        if name not in self._reported:
-            daily = self.by_age[index] if simulation.ages else self.daily[index, ..., :-1]
-            weekly = daily.reshape(len(daily), -1, 7, daily.shape[-1]).sum(axis=2, dtype=float)
-            weekly = np.maximum(weekly, 0) / (1 if STREAMS[name].kind == "events" else 7)
-            drivers = simulation.drivers
-            is_drawn = any(each.is_drawn for each in drivers.outputs if each.stream == name)
-            self._reported[name] = (
-                weekly if is_drawn else drivers.report(name, weekly, simulation.lead)
-            )
-        return self._summed(name, self._reported[name], age or self.age)
+        daily = self.by_age[index] if simulation.ages else self.daily[index, ..., :-1]
+        weekly = daily.reshape(len(daily), -1, 7, daily.shape[-1]).sum(axis=2, dtype=float)
+        weekly = np.maximum(weekly, 0) / (1 if STREAMS[name].kind == "events" else 7)
+        output = next(each for each in simulation.drivers.outputs if each.stream == name)
+        if output.is_drawn or output.is_assumed:
+            return weekly
+        return simulation.drivers.report(name, weekly, simulation.lead)
 
     def _summed(self, name: str, by_stratum: np.ndarray, age: str) -> np.ndarray:
         simulation = self.simulation
@@ -134,15 +141,19 @@ class Simulation:
         inputs = self._inputs(outcomes, channels, drift, log_risk)._replace(
             effects=effects.by_tick(self.mixing, self.lead, ticks, drivers.tick_days)
         )
-        daily = np.zeros((len(outcomes), runs, ticks, len(self.place.regions) + 1), np.float32)
+        daily = np.empty((len(outcomes), runs, ticks, len(self.place.regions) + 1), np.float32)
         by_age = np.empty((len(outcomes) if self.ages else 0, runs, ticks, strata), np.float32)
 
-        def work(share: np.ndarray) -> None:
-            memories = np.zeros((strata, MEMORY_SIZE + 2 * len(drivers.outputs)))
-            seen = np.zeros(len(outcomes))
-            kernel.simulate(share, inputs, people, states, memories, seen, daily, by_age)
+        def work(first_runs: np.ndarray) -> None:
+            shapes = (
+                (strata, 5),
+                (strata * len(drivers.outputs), OUTPUT_SIZE),
+                (strata, MEMORY_SIZE),
+            )
+            room = tuple(np.zeros((*shape, WIDTH)) for shape in shapes)
+            kernel.simulate(first_runs, inputs, people, states, room, daily, by_age)
 
-        in_threads(work, np.array_split(np.arange(runs), thread_count()))
+        in_threads(work, np.array_split(np.arange(0, runs, WIDTH), thread_count()))
         return Runs(self, outcomes, self._shown(daily), self._shown(by_age), people)
 
     def _shown(self, by_tick: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -186,7 +197,6 @@ class Simulation:
             course=self.course,
             trail=self.trail,
             drift=Drift(*map(np.ascontiguousarray, drift)),
-            is_constant=not isinstance(drivers.transmission, Drift),
             is_hazard=drivers.is_hazard,
             tick_days=drivers.tick_days,
             step_ticks=drivers.step_ticks,
