@@ -10,11 +10,16 @@ from playwright.sync_api import Page
 from benchmarks.dash_client import DashClient
 from benchmarks.harness import chromium, environment, serving, wait_for_first_fit
 from benchmarks.reporting import Options, seconds, show
+from seird_core.datasets.ages.bands import USUAL_BANDS
+from seird_core.projection.scenarios.plans import Plan, plan_to_link
+from seird_core.projection.scenarios.presets import FIRST_SCENARIO
 
 _WHAT_IF = ["whatif-curves", "whatif-map"]
+_BY_AGE = Plan(fit="texas-fall-2020", ages=USUAL_BANDS, scenarios=(FIRST_SCENARIO,))
 _VIEWS = {  # a path, a query, and the charts in sight that the slider changes
     "Estimate": ("/estimate", "", ["estimate-cases", "estimate-deaths"]),
     "What if, from the fit": ("/what-if", "?source=texas-fall-2020", _WHAT_IF),
+    "What if, 5 ages": ("/what-if", f"?link={plan_to_link(_BY_AGE)}", _WHAT_IF),
     "What if, the paper's outbreak": ("/what-if", "?source=new:texas-fall-2020", _WHAT_IF),
 }
 # From the release of the mouse to the frame after all the charts are redrawn.

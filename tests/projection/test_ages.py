@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import seird_core as seird
+from benchmarks.theory import final_sizes
 from seird_core.datasets.ages.bands import USUAL_BANDS, membership
 from seird_core.datasets.ages.groups import Contacts
 from seird_core.datasets.ages.structure import age_structure
@@ -20,7 +21,6 @@ from seird_core.projection.scenarios.plans import Plan, Scenario
 from seird_core.projection.scenarios.presets import make_preset
 from seird_core.projection.scenarios.setting import prepare_setting
 from tests.support.samples import weekly
-from tests.support.theory import final_sizes
 
 START = date(2020, 11, 7)
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import seird_core as seird
+from benchmarks.theory import chance_of_a_large_outbreak
 from seird_core.datasets.ages.bands import USUAL_BANDS
 from seird_core.projection.scenarios.comparison import compare, total_by_run
 from seird_core.projection.scenarios.extinction import chance_of, dies_out, final_sizes, passes
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import Births, Plan, plan_from_link, plan_to_link
 from seird_core.projection.scenarios.setting import prepare_setting
-from tests.support.theory import chance_of_a_large_outbreak
 
 
 @pytest.fixture(scope="module")
