@@ -34,7 +34,7 @@ def chance_of_a_large_outbreak(offspring: Any, period: float, first: Any) -> flo
     for _ in range(20_000):
         day = np.exp(offspring @ (ends - 1) / period)
         ends = day / period / (1 - (1 - 1 / period) * day)
-    return float(1 - np.prod(ends**first))
+    return max(float(1 - np.prod(ends**first)), 0.0)
 
 
 def run(options: Options) -> None:

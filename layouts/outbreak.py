@@ -69,9 +69,13 @@ def _immunity(place: Dataset, shares: Floats) -> list[Node]:
 
 def immunity_card(place: Dataset, share: float, regions: list[str]) -> Node:
     path, choices = f"{IMMUNE}/{new_key()}", region_choices(place, total=False)
-    chooser = several(field_id(f"{path}/regions"), "In these regions", choices, regions, "", w=200)
+    chooser = several(field_id(f"{path}/regions"), "In these regions", choices, regions, "")
     children = [
-        row(chooser, remove_button(path, "Remove this immunity"), kind="ends"),
+        html.Div(
+            [html.H2("Other immunity"), remove_button(path, "Remove this immunity")],
+            className="page-head",
+        ),
+        chooser,
         percent_amount(f"{path}/share", "Immune there", "In place of the share above.", share),
     ]
     return html.Div(children, id=ids.part(ids.EDITOR, path, "card"), className="well stack")

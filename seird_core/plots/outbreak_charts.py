@@ -11,7 +11,7 @@ from seird_core.projection.scenarios.extinction import final_sizes
 from seird_core.projection.simulator.inputs import I
 
 _SHOWN_RUNS, _POINTS = 30, 110
-_LOG = {"type": "log", "dtick": 1, "tickformat": ",.0f", "hoverformat": ",.0f"}
+_LOG = {"type": "log", "dtick": 1, "tickformat": "~s", "hoverformat": ",.0f"}
 
 
 def single_runs_chart(comparison: Comparison, name: str) -> Figure:

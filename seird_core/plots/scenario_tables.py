@@ -20,7 +20,6 @@ from seird_core.projection.scenarios.outbreaks import FOR_LIFE, Outbreak
 from seird_core.projection.scenarios.plans import BASELINE
 from seird_core.projection.scenarios.questions import Effort
 from seird_core.projection.scenarios.setting import Setting
-from seird_core.projection.simulator.runs import HOSPITALIZED
 
 
 def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFrame:
@@ -67,16 +66,22 @@ def age_table(comparison: Comparison, outcome: str, region: str = TOTAL) -> pd.D
 def _hospital_cells(comparison: Comparison, name: str, region: str) -> dict[str, str]:
     if not outcomes.has_hospital(comparison.setting):
         return {}
-    early, peak, late = comparison.peak_dates(name, region)
-    dates = f"{day(peak)} ({early.day} {early:%b} to {late.day} {late:%b})"
-    has_peak = comparison.band(name, HOSPITALIZED, region)[1].max() >= 0.5
-    cells = {"Date of the hospital peak": dates if has_peak else "–"}
+    cells = {"Date of the hospital peak": _peak_dates(comparison.peak_dates(name, region))}
     if (
         comparison.is_whole(region)
         and (chance := comparison.chance_over_capacity(name)) is not None
     ):
         cells["Chance of exceeding capacity"] = f"{chance:.0%}"
     return {outcomes.if_assumed(title, comparison.setting): text for title, text in cells.items()}
+
+
+def _peak_dates(dates: pd.DatetimeIndex) -> str:
+    if dates.empty:
+        return "–"
+    early, peak, late = dates
+    is_wide = (late - early).days > 300
+    edges = (day(each) if is_wide else f"{each.day} {each:%b}" for each in (early, late))
+    return f"{day(peak)} ({' to '.join(edges)})"
 
 
 def describe_intervention(intervention: Intervention, place: Dataset) -> str:

@@ -107,8 +107,14 @@ class Comparison:
         }
 
     def peak_dates(self, name: str, region: str = TOTAL) -> pd.DatetimeIndex:
-        """The earliest, the median and the latest of the hospital peak's 95% interval."""
-        days = self.runs[name].of("hospitalized")[..., self.column(region)].argmax(axis=1)
+        """The earliest, the median and the latest of the hospital peak's 95% interval.
+
+        Runs in which no bed is filled have no peak. If most are such, there are no dates.
+        """
+        load = self.runs[name].of("hospitalized")[..., self.column(region)]
+        days = load.argmax(axis=1)[load.max(axis=1) >= 0.5]
+        if 2 * len(days) < len(load):
+            return self.setting.dates[:0]
         return self.setting.dates[interval(days).round().astype(int)]
 
     def chance_over_capacity(self, name: str) -> float | None:

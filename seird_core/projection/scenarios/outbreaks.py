@@ -136,8 +136,8 @@ def outbreak_drivers(outbreak: Outbreak, disease: Disease, place: Dataset, luck:
 def _declare(disease: Disease) -> Model:
     """A share that the disease does not give is 0, and its outcome is left out."""
     known = {parameter.name: parameter for parameter in ALL_PARAMETERS}
-    for share in ("reported_share", "fatality"):
-        known[share] = replace(known[share], limits=(0, 1))
+    for share, fate in (("reported_share", "are reported as cases"), ("fatality", "are fatal")):
+        known[share] = replace(known[share], limits=(0, 1), help=f"The share that {fate}.")
     defaults = {name: disease.value(name) or 0.0 for name in _OF_THE_DISEASE}
     defaults["immunity_period"] = defaults["immunity_period"] or float(
         built_in(FIRST_DISEASE).parameters["immunity_period"].value
