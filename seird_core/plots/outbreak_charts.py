@@ -11,7 +11,7 @@ from seird_core.projection.scenarios.extinction import final_sizes
 from seird_core.projection.simulator.inputs import I
 
 _SHOWN_RUNS, _POINTS = 30, 110
-_LOG = {"type": "log", "dtick": 1, "tickformat": ",.0f", "hoverformat": ",.0f"}
+_LOG = {"type": "log", "dtick": 1, "tickformat": "~s", "hoverformat": ",.0f"}
 
 
 def single_runs_chart(comparison: Comparison, name: str) -> Figure:
@@ -51,7 +51,7 @@ def passing_chart(comparison: Comparison, size: int) -> Figure:
 def chance_cells(comparison: Comparison) -> dict[str, dict[str, str]]:
     """By scenario, and then by what may happen."""
     cells: dict[str, dict[str, str]] = {name: {} for name in comparison.runs}
-    for name, outcome, *chance in comparison.chances().itertuples(index=False):
+    for name, outcome, chance in comparison.chances():
         cells[name][outcome] = "{:.0%} ({:.0%} to {:.0%})".format(*chance)
     return cells
 

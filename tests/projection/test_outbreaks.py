@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import seird_core as seird
+from benchmarks.theory import chance_of_a_large_outbreak
 from seird_core.datasets.ages.bands import USUAL_BANDS
 from seird_core.projection.scenarios.comparison import compare, total_by_run
 from seird_core.projection.scenarios.extinction import chance_of, dies_out, final_sizes, passes
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import Births, Plan, plan_from_link, plan_to_link
 from seird_core.projection.scenarios.setting import prepare_setting
-from tests.support.theory import chance_of_a_large_outbreak
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +115,7 @@ def test_a_file_names_a_disease_and_gives_its_chances(fall_fit, write):
 
 
 def test_the_papers_outbreak_has_no_chances_and_a_link_keeps_the_rest(fall):
-    assert compare(prepare_setting(Plan(outbreak=Outbreak(), weeks=1), fall)).chances().empty
+    assert not compare(prepare_setting(Plan(outbreak=Outbreak(), weeks=1), fall)).chances()
     outbreak = Outbreak(disease="rsv", immune={"3": 0.5}, infectious=4)
     plan = Plan(outbreak=outbreak, births=Births(), ages=["0-64", "65+"], scenarios=[{}])
     assert plan_from_link(plan_to_link(plan)) == plan
