@@ -24,9 +24,9 @@ from seird_core.projection.scenarios.setting import MOST_WEEKS_FROM_A_FIT, Setti
 from seird_core.projection.simulator.runs import HOSPITALIZED, Runs
 
 # Work is counted in cells: runs times days times strata.
-_MOST_CELLS_IN_A_RUN = 40_000
-_STEP_CELLS, _CALIBRATING_CELLS = 10_000_000, 5_000_000
-_SEARCHING_RUNS, _CALIBRATING_RUNS = (60, 1000), (1500, 4000)  # the fewest and the most
+_MOST_CELLS_IN_A_RUN = 30_000
+_STEP_CELLS, _CALIBRATING_CELLS = 10_000_000, 8_000_000
+_SEARCHING_RUNS, _CALIBRATING_RUNS = (60, 1000), (2000, 4000)  # the fewest and the most
 _SCALES = np.arange(401) / 200  # of the search's cuts
 _FIRST_STRIDE = 2
 _WEEKS_AFTER, _RUNS_AFTER = 12, 400
