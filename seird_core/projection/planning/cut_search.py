@@ -13,6 +13,7 @@ from seird_core.projection.simulator.runs import Runs
 
 MOST_STEPS = 10
 _FIRST_RADIUS = 0.15
+_ROOM = 0.005  # in the log peak
 _LEAST_GAIN, _SMALL_MISS = 0.007, 0.03  # of the cost
 _ROUNDS, _STIFFNESS, _LEAST_STEEPNESS = 4, 20.0, 0.05  # of the augmented Lagrangian
 
@@ -31,7 +32,9 @@ def search_cuts(
 
     cuts = schedule.uniform(min(uniform, 1 - NUDGE))
     runs, radius, price = simulate(cuts), _FIRST_RADIUS, 0.0
-    limit = max(np.log(capacity + 1e-9), log_peak(runs))  # these runs may be unlucky ones
+    # These runs may be unlucky ones, of which even a full stop would not keep enough.
+    lowest = min(log_peak(simulate(schedule.uniform(1))) + _ROOM, log_peak(runs))
+    limit = max(np.log(capacity + 1e-9), lowest)
     worth = schedule.cost(cuts)
     for _ in range(MOST_STEPS):
         model = linearise(simulate, cuts, runs, schedule, np.exp(limit), chance)

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr, softmax
 
 from seird_core.arrays import Floats
 from seird_core.projection.planning.schedule import Schedule
@@ -17,7 +19,7 @@ from seird_core.projection.simulator.runs import HOSPITALIZED, Runs
 NUDGE = 0.02
 _DAYS_IN_A_PERIOD = 5  # at which the load is read
 _PEAK_SOFTNESS = 0.005  # of the log load
-_WIDEST_KERNEL = 0.08  # in ranks over runs
+_WIDEST_REACH, _WIDEST_BAND = 0.08, 0.1  # of the kernel: in the share of runs, and in log load
 _NEGLIGIBLE = 1e-3  # of the capacity
 
 
@@ -27,7 +29,8 @@ class LoadModel:
     log_load: np.ndarray  # (regions, runs, days read)
     slopes: np.ndarray  # (regions, periods, runs × days read)
     causes: Floats  # (periods, regions, regions): each one's part in the first's slope
-    rank_weights: Floats  # (runs,)
+    chance: float
+    bandwidth: float
 
     def log_peak(self, cuts: Floats) -> tuple[float, Floats]:
         """A smoothed quantile over the runs of the total's log peak, and its gradient."""
@@ -38,10 +41,13 @@ class LoadModel:
         highest = total.max(axis=1, keepdims=True)
         nearness = np.exp(np.maximum(np.log(total / highest) / _PEAK_SOFTNESS, -30))
         peaks = np.log(highest[:, 0]) + _PEAK_SOFTNESS * np.log(nearness.sum(axis=1))
-        weights = self.rank_weights[peaks.argsort().argsort()]
-        load *= weights[:, None] * nearness / nearness.sum(axis=1, keepdims=True) / total
+        quantile, weights = _smoothed_quantile(peaks, self.chance, self.bandwidth)
+        weights = np.where(weights > 1e-9, weights, 0)  # denormal numbers are slow
+        load *= (weights[:, None] * nearness / nearness.sum(axis=1, keepdims=True) / total).astype(
+            np.float32
+        )
         gradient = (self.slopes @ load.reshape(len(load), -1, 1))[..., 0]
-        return float(weights @ peaks), np.einsum("prs,rp->ps", self.causes, gradient)
+        return quantile, np.einsum("prs,rp->ps", self.causes, gradient)
 
 
 def linearise(
@@ -53,7 +59,7 @@ def linearise(
     chance: float,
 ) -> LoadModel:
     """`runs` are those of `cuts`."""
-    (count, days, _), (periods, regions) = runs.of(HOSPITALIZED).shape, cuts.shape
+    days, (periods, regions) = runs.simulation.days, cuts.shape
     read = np.linspace(0, days - 1, max(_DAYS_IN_A_PERIOD * periods, 30)).round().astype(int)
 
     def log_load(of: Runs) -> np.ndarray:
@@ -70,12 +76,26 @@ def linearise(
         prevalence = infections[first:stop].sum(axis=0) / schedule.place.population
         exposure = schedule.place.coupling.toarray() * (prevalence + 1e-15)
         causes[period] = exposure / exposure.sum(axis=1, keepdims=True)
-    return LoadModel(cuts, base, slopes, causes, _rank_weights(count, chance))
+    peaks = np.log(np.exp(base).sum(axis=0).max(axis=1))
+    return LoadModel(cuts, base, slopes, causes, chance, _bandwidth(peaks, chance))
 
 
-def _rank_weights(runs: int, chance: float) -> Floats:
-    """A wide kernel, so that the plan suits many runs and not the one at the quantile."""
-    width = np.clip(min(chance, 1 - chance) / 2, 2 / runs, _WIDEST_KERNEL)
-    distance = ((np.arange(runs) + 0.5) / runs - chance) / width
-    weights = np.where(np.abs(distance) < 4, np.exp(-(distance**2) / 2), 0)
-    return weights / weights.sum()
+def _bandwidth(log_peaks: Floats, chance: float) -> float:
+    """Wide, so that the plan suits many runs and not the one at the quantile.
+
+    The nearer side sets it: runs far out in a heavy tail are lost anyway, and must not steer.
+    """
+    reach = np.clip(min(chance, 1 - chance) / 2, 3 / len(log_peaks), _WIDEST_REACH)
+    gaps = np.diff(np.quantile(log_peaks, np.clip(chance + reach * np.arange(-1, 2), 0, 1)))
+    return float(np.clip(gaps.min(), _PEAK_SOFTNESS, _WIDEST_BAND))
+
+
+def _smoothed_quantile(values: Floats, chance: float, bandwidth: float) -> tuple[float, Floats]:
+    """Of a kernel density estimate, with its gradient in the values."""
+    level = np.clip(chance, 0.5 / len(values), 1 - 0.5 / len(values))
+    quantile = brentq(
+        lambda guess: ndtr((guess - values) / bandwidth).mean() - level,
+        values.min() - 6 * bandwidth,
+        values.max() + 6 * bandwidth,
+    )
+    return quantile, softmax(-(((quantile - values) / bandwidth) ** 2) / 2)

@@ -112,7 +112,7 @@ class _Planner:
         uniform = schedule.uniform(min(percent, 100) / 100)
         if not 0 < percent <= 100:
             return uniform, uniform, percent > 100
-        calls, most_calls = count(), MOST_STEPS * (periods + 1)
+        calls, most_calls = count(), MOST_STEPS * (periods + 1) + 2
 
         def simulate(cuts: Floats) -> Runs:
             self.listener(PlanProgress("planning", 0.12 + 0.58 * next(calls) / most_calls))
