@@ -1,6 +1,7 @@
 """The least restrictive plan and the best split of doses, on Texas in Fall 2020."""
 
 import time
+from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -11,6 +12,7 @@ import seird_core as seird
 from benchmarks.reporting import Options, show
 from seird_core.fitting.results import Fit
 from seird_core.projection.planning.answers import CutAnswer
+from seird_core.projection.planning.batches import Batches
 from seird_core.projection.planning.doses import best_split
 from seird_core.projection.planning.questions import CutQuestion, DoseQuestion
 from seird_core.projection.planning.restriction import least_restrictive_plan
@@ -62,12 +64,13 @@ def _cuts(fit: Fit, start: date, capacity: int, chance: float, seed: int) -> dic
 
 
 def _unrounded_cut(fit: Fit, answer: CutAnswer) -> float:
-    """A whole percent overshoots the chance, which flatters the saving."""
+    """A whole percent overshoots the chance, which flatters the saving. On the same runs."""
     question = answer.question
-    setting = prepare_setting(question.plan.model_copy(update={"runs": 2000}), fit)
+    batches = [each for each, _ in Batches(question.plan, fit, None).several("calibrating", 4000)]
 
     def excess(cut: float) -> float:
-        peaks = total_by_run(setting.run([Transmission(reduction=cut)]), "peak_hospitalized")
+        runs = (each.run([Transmission(reduction=cut)]) for each in batches)
+        peaks = np.concatenate([total_by_run(each, "peak_hospitalized") for each in runs])
         return np.quantile(peaks, question.chance) - (question.plan.hospital.capacity or 0)
 
     return brentq(excess, 0, 0.5, xtol=2e-4)
@@ -77,13 +80,16 @@ def _doses(fit: Fit, outcome: str) -> dict[str, Any]:
     began = _clocks()
     answer = best_split(DoseQuestion(plan=Plan(start=START), doses=DOSES, outcome=outcome), fit)
     seconds, cpu = _clocks() - began
-    bands = {band for each in answer.best.interventions for band in each.ages or ()}
+    by_age = Counter[str]()
+    for each in answer.best.interventions:
+        by_age[", ".join(each.ages or ["all"])] += getattr(each, each.strength)
+    band, most = by_age.most_common(1)[0]
     return {
         "to avert": outcome,
         "best split": answer.best.averted,
         "by population": answer.plain.averted,
         "gain": f"{answer.gain:.0%}",
-        "ages": ", ".join(sorted(bands)),
+        "most doses to": f"{band} ({most / by_age.total():.0%})",
         "seconds": seconds,
         "CPU seconds": cpu,
     }
