@@ -49,6 +49,7 @@
       const {inputs_list: changed, states_list: kept = []} = clientside.callback_context;
       go(withQuery(byName([...kept, ...changed]), ""));
     },
+    redraw: () => go(withQuery(byName(clientside.callback_context.inputs_list))),
     keepRegion: (region) => void (region && clientside.set_props("last-region", {data: region})),
     theme(clicks) {
       const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";

@@ -25,6 +25,7 @@ from seird_core.datasets.publishers.bundled import BUNDLED
 from seird_core.errors import InputError
 from seird_core.fitting.results import Fit
 from seird_core.hosting.access import current_visitor
+from seird_core.plots.fit_contents import shown_age
 from seird_core.plots.wording import without_underscores
 from seird_core.runs.jobs import Status
 from seird_core.runs.schema import DONE, UNFINISHED
@@ -106,6 +107,11 @@ def fit_name(data: str, details: str) -> str:
     return unused_name(f"{' '.join(data[:_LONGEST_NAME].split())}, {details}", taken)
 
 
+def fit_of_age(reference: str, age: str | None) -> Fit:
+    fit = workspace().fit(reference)
+    return fit.of_age(shown_age(fit, age))
+
+
 def known_region(data: Dataset, region: str) -> str:
     return region if region in data.regions else TOTAL
 
@@ -159,6 +165,13 @@ def reopen_on(*controls: str, keeping: Sequence[str] = ()) -> None:
         *(Input(control, "value") for control in controls),
         *(State(control, "value") for control in keeping),
         prevent_initial_call=True,
+    )
+
+
+def redraw_on(control: str) -> None:
+    """A change of this rebuilds the page, with all else that is in the address."""
+    clientside_callback(
+        ClientsideFunction("shell", "redraw"), Input(control, "value"), prevent_initial_call=True
     )
 
 

@@ -24,6 +24,7 @@ from seird_core.datasets.publishers.bundled import BUNDLED
 from seird_core.errors import InputError
 from seird_core.fitting.passes import filter_ready
 from seird_core.plots import figures, fit_charts, fit_tables
+from seird_core.plots.fit_contents import shown_age
 from seird_core.runs.workspace import workspace
 
 __all__ = ["open_page"]
@@ -49,12 +50,13 @@ clientside_callback(
     Output(Estimate.LIVE, "data"),
     *estimate_form.LIVE,
     Input(Estimate.REGION, "value"),
+    Input(Estimate.AGE, "value"),
     Input(Estimate.RUN, "data"),
     *estimate_form.AT_REST,
 )
 def refilter(*values: Any) -> Any:
     """Only the charts in sight. The rest follows once the slider rests, in `show_details`."""
-    form, (region, running) = estimate_form.read_form(), values[len(estimate_form.LIVE) :][:2]
+    form, (region, age, running) = estimate_form.read_form(), values[len(estimate_form.LIVE) :][:3]
     if not form["value"] or (running and not filter_ready(form["model"])):
         return no_update  # a choice is missing, or the worker is compiling
     try:
@@ -62,13 +64,18 @@ def refilter(*values: Any) -> Any:
     except InputError as error:
         return {"error": [str(error), error.field]}
     region = common.known_region(fit.data, region)
-    address = estimate_form.form_address(form, region, running, is_kept)
+    address = estimate_form.form_address(form, region, age, running, is_kept)
     absent = {
         name: figures.no_data("such reports here")
         for name in estimate_form.whole_dataset(form["data"]).streams
     }
-    charts = Estimate.STREAMS.by_chart(absent | fit_charts.stream_charts(fit, region))
-    return {"charts": charts, "address": address, "shown": {"form": form, "region": region}}
+    drawn = fit_charts.stream_charts(fit.of_age(shown_age(fit, age)), region)
+    charts = Estimate.STREAMS.by_chart(absent | drawn)
+    return {
+        "charts": charts,
+        "address": address,
+        "shown": {"form": form, "region": region, "age": age},
+    }
 
 
 @callback(
@@ -109,14 +116,15 @@ def show_details(shown: dict[str, Any] | None, quantity: str) -> Any:
     # The other pages know a bundled set's default fit by the set's name.
     kept = (data if is_bundled and model == "extended" else run) if is_kept else None
     back = {"data": data, "model": model} if is_bundled else {"run": run}
+    of_age = fit.of_age(shown_age(fit, shown.get("age")))
     return [
         estimate_results.verdict(fit, basis),
         estimate_results.onward(kept) if kept else run and estimate_results.way_back(**back),
         fit_views.warnings(fit),
         options(region_choices(fit.data)),
         table(fit_tables.parameters_table(fit), "Parameters"),
-        *state_charts(fit, region, quantity),
-        fit_charts.residuals_chart(fit, region),
+        *state_charts(of_age, region, quantity),
+        fit_charts.residuals_chart(of_age, region),
         [fit_views.closing_cards(fit, kept), estimate_results.testing_card(fit, region)],
     ]
 
@@ -132,6 +140,9 @@ def compare_runs(other: str | None, shown: dict[str, Any] | None) -> Node:
         return no_update
     fits = {"This": shown_fit(shown["form"])[0]}
     fits |= {"Other": workspace().fit(other)} if other else {}
+    ages = {shown_age(fit, shown.get("age")) for fit in fits.values()}
+    if len(ages) == 1:  # or else the sums are compared
+        fits = {name: fit.of_age(*ages) for name, fit in fits.items()}
     parameters = other and table(
         fit_tables.parameters_table(fits["Other"]).query("Source == 'Fitted'"),
         "The other run's parameters",

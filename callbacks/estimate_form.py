@@ -79,10 +79,12 @@ def moved(form: dict[str, Any]) -> list[str]:
     ]
 
 
-def form_address(form: dict[str, Any], region: str, running: str | None, is_kept: bool) -> str:
+def form_address(
+    form: dict[str, Any], region: str, age: str | None, running: str | None, is_kept: bool
+) -> str:
     """An address that brings these controls back. A run has its own values and bounds."""
     query = {name: form[name] for name in _PLAIN if form[name] not in (None, "")}
-    query |= {"region": region, "run": running or form["basis"]["run"] or []}
+    query |= {"region": region, "age": age or [], "run": running or form["basis"]["run"] or []}
     if not running and not is_kept:
         defaults = _defaults(form)
         for part in ("mode", "low", "high"):

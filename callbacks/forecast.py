@@ -18,7 +18,7 @@ from seird_core.fitting.results import Fit
 from seird_core.formats import validated
 from seird_core.hosting.access import current_visitor
 from seird_core.plots import forecast_charts, maps, season_tables
-from seird_core.plots.fit_contents import streams_of
+from seird_core.plots.fit_contents import shown_age, streams_of
 from seird_core.projection import forecasts
 from seird_core.projection.backtests import BacktestSettings
 from seird_core.projection.hubs.submission import forecast_for, hub_file
@@ -27,10 +27,12 @@ from seird_core.runs.schema import DONE, UNFINISHED
 from seird_core.runs.workspace import workspace
 
 _FIT, _REGION = State(Forecast.FIT, "value"), Input(Forecast.REGION, "value")
+_AGE = State(Forecast.AGE, "value")
 _WHEN = Input(Forecast.ORIGIN, "value"), Input(Forecast.WEEKS, "value")
 _LEVEL = Input(Forecast.LEVEL, "value"), Input(Forecast.LEVEL_OF, "value")
 
 common.reopen_on(Forecast.FIT)
+common.redraw_on(Forecast.AGE)
 common.remember(
     Input(Forecast.FIT, "value"),
     *_WHEN,
@@ -48,6 +50,15 @@ common.pick_on_click(Forecast.MAP, Forecast.REGION)
 @lru_cache(maxsize=4)
 def _forecast(fit: Fit, weeks: int, origin: str) -> forecasts.Forecast:
     return forecasts.forecast(fit, weeks, origin=_unless_last(fit, origin))
+
+
+def _of_age(
+    reference: str, age: str | None, weeks: int, origin: str
+) -> tuple[Fit, forecasts.Forecast]:
+    """Every age is cut from the same runs."""
+    fit = workspace().fit(reference)
+    age = shown_age(fit, age)
+    return fit.of_age(age), _forecast(fit, weeks, origin=origin).of_age(age)
 
 
 def _unless_last(fit: Fit, origin: str) -> str | None:
@@ -71,11 +82,13 @@ def open_page(query: Query) -> Node:
     _REGION,
     Input(Forecast.TARGET, "value"),
     _FIT,
+    _AGE,
 )
-def show_forecast(origin: str, weeks: str, region: str, target: str, reference: str) -> list[Any]:
-    fit = workspace().fit(reference)
-    data, result = fit.data, _forecast(fit, int(weeks), origin=origin)
-    region = common.known_region(data, region)
+def show_forecast(
+    origin: str, weeks: str, region: str, target: str, reference: str, age: str | None
+) -> list[Any]:
+    fit, result = _of_age(reference, age, int(weeks), origin)
+    data, region = fit.data, common.known_region(fit.data, region)
     fans = {
         name: forecast_charts.fan_chart(result, data, region, name, fit.nowcast)
         for name in streams_of(fit)
@@ -97,13 +110,19 @@ def show_forecast(origin: str, weeks: str, region: str, target: str, reference: 
     _REGION,
     *_LEVEL,
     _FIT,
+    _AGE,
 )
 def show_season(
-    origin: str, region: str, level: float | str | None, target: str, reference: str
+    origin: str,
+    region: str,
+    level: float | str | None,
+    target: str,
+    reference: str,
+    age: str | None,
 ) -> tuple[Node, Node]:
     """Apart from the charts, which need not wait for it."""
-    fit = workspace().fit(reference)
-    result, region = _forecast(fit, 4, origin=origin), common.known_region(fit.data, region)
+    fit, result = _of_age(reference, age, 4, origin)
+    region = common.known_region(fit.data, region)
     try:
         peak = layout.peak(result, fit.data, region)
     except InputError as error:
@@ -202,9 +221,10 @@ def cancel_backtest(_: int, run: str) -> None:
     Output(Forecast.CANCEL, "disabled"),
     Input(Forecast.BACKTEST, "data"),
     Input(Forecast.POLL, "n_intervals"),
+    _AGE,
     running=common.one_at_a_time(Forecast.POLL),
 )
-def watch_backtest(run: str | None, _: int) -> tuple[Node, Node, bool, bool]:
+def watch_backtest(run: str | None, _: int, age: str | None) -> tuple[Node, Node, bool, bool]:
     if not run:
         return None, None, True, True
     work = workspace()
@@ -215,7 +235,7 @@ def watch_backtest(run: str | None, _: int) -> tuple[Node, Node, bool, bool]:
         return notice(common.ending(status), "error" if status.error else ""), None, True, True
     return (
         None,
-        layout.scores(run, work.store.item(run, "backtest").name, work.backtest(run)),
+        layout.scores(run, work.store.item(run, "backtest").name, work.backtest(run), age),
         True,
         True,
     )

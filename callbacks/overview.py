@@ -15,12 +15,13 @@ from seird_core.plots.answers import answers
 from seird_core.plots.fit_contents import streams_of
 from seird_core.plots.outlook_charts import has_seasons, outlook_chart, seasons_chart
 from seird_core.plots.wording import day
-from seird_core.runs.workspace import workspace
 
-_FIT, _REGION = State(Overview.FIT, "value"), Input(Overview.REGION, "value")
+_FIT = State(Overview.FIT, "value"), State(Overview.AGE, "value")
+_REGION = Input(Overview.REGION, "value")
 _TIME, _SPAN = Input(Overview.MAP.position, "value"), Input(Overview.SPAN, "value")
 
 common.reopen_on(Overview.FIT)
+common.redraw_on(Overview.AGE)
 common.remember(
     _REGION,
     _TIME,
@@ -42,9 +43,9 @@ def open_page(query: Query) -> Node:
     )
 
 
-@callback(Output(Overview.MAP.frames, "data"), Input(Overview.MEASURE, "value"), _FIT)
-def show_map(measure: str, reference: str) -> dict[str, Any]:
-    fit = workspace().fit(reference)
+@callback(Output(Overview.MAP.frames, "data"), Input(Overview.MEASURE, "value"), *_FIT)
+def show_map(measure: str, reference: str, age: str | None) -> dict[str, Any]:
+    fit = common.fit_of_age(reference, age)
     return maps.animation(fit.data, fit_charts.map_measure(fit, measure), map_address(reference))
 
 
@@ -54,10 +55,10 @@ def show_map(measure: str, reference: str) -> dict[str, Any]:
     Output(Overview.STREAMS.figures, "data"),
     _REGION,
     _SPAN,
-    _FIT,
+    *_FIT,
 )
-def show_answers(region: str, span: str, reference: str) -> list[Any]:
-    fit = workspace().fit(reference)
+def show_answers(region: str, span: str, reference: str, age: str | None) -> list[Any]:
+    fit = common.fit_of_age(reference, age)
     region, is_whole = common.known_region(fit.data, region), span == overview.WHOLE
     figures = {name: outlook_chart(fit, region, name, is_whole) for name in streams_of(fit)}
     return [
@@ -67,14 +68,14 @@ def show_answers(region: str, span: str, reference: str) -> list[Any]:
     ]
 
 
-@callback(Output(Overview.SEASONS, "children"), Output(Overview.BRIEF, "href"), _REGION, _FIT)
-def show_region(region: str, reference: str) -> tuple[Node, str]:
-    fit = workspace().fit(reference)
+@callback(Output(Overview.SEASONS, "children"), Output(Overview.BRIEF, "href"), _REGION, *_FIT)
+def show_region(region: str, reference: str, age: str | None) -> tuple[Node, str]:
+    fit = common.fit_of_age(reference, age)
     region = common.known_region(fit.data, region)
     seasons = (
         overview.seasons_card(seasons_chart(fit, region)) if has_seasons(fit, region) else None
     )
-    return seasons, overview.brief_address(reference, region)
+    return seasons, overview.brief_address(reference, region, age)
 
 
 @callback(
@@ -82,10 +83,10 @@ def show_region(region: str, reference: str) -> tuple[Node, str]:
     Output(Overview.STATES, "figure"),
     _REGION,
     Input(Overview.QUANTITY, "value"),
-    _FIT,
+    *_FIT,
 )
-def show_states(region: str, quantity: str, reference: str) -> list[Any]:
-    fit = workspace().fit(reference)
+def show_states(region: str, quantity: str, reference: str, age: str | None) -> list[Any]:
+    fit = common.fit_of_age(reference, age)
     return state_charts(fit, common.known_region(fit.data, region), quantity)
 
 
@@ -94,18 +95,18 @@ def show_states(region: str, quantity: str, reference: str) -> list[Any]:
     Output(Overview.WHEN, "children"),
     _REGION,
     _TIME,
-    _FIT,
+    *_FIT,
 )
-def show_figures(region: str, step: int, reference: str) -> tuple[Node, str]:
-    fit = workspace().fit(reference)
+def show_figures(region: str, step: int, reference: str, age: str | None) -> tuple[Node, str]:
+    fit = common.fit_of_age(reference, age)
     region, step = common.known_region(fit.data, region), min(step, len(fit.data.dates) - 1)
     when = f"Showing {fit.data.label(region)} on {day(fit.data.dates[step])}."
     return headline_cards(fit_tables.headlines(fit, region, step)), when
 
 
-@callback(Output(Overview.TABLE, "rowData"), _TIME, Input(Overview.MAP.timer, "disabled"), _FIT)
-def show_table(step: int, is_stopped: bool, reference: str) -> Any:
+@callback(Output(Overview.TABLE, "rowData"), _TIME, Input(Overview.MAP.timer, "disabled"), *_FIT)
+def show_table(step: int, is_stopped: bool, reference: str, age: str | None) -> Any:
     if not is_stopped:
         return no_update
-    fit = workspace().fit(reference)
+    fit = common.fit_of_age(reference, age)
     return fit_tables.regions_table(fit, min(step, len(fit.data.dates) - 1)).to_dict("records")

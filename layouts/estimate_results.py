@@ -42,13 +42,14 @@ def results(data: Dataset, model: str, query: Query, hidden: bool) -> list[Node]
         placeholder=regions[TOTAL],
         w=170,
     )
+    bands = data.ages.bands if data.ages and model != "published" else ()
     predictions = card(
         "Observed against predicted",
         stream_charts(
             Estimate.STREAMS, streams or data.streams, "Observed and predicted", 230, across=True
         ),
         help=html.Span("One step ahead, with a 95% band.", id=Estimate.VERDICT),
-        tools=[region],
+        tools=[region, fit_views.age_chooser(Estimate.AGE, bands, query)],
     )
     states = fit_views.choices_among([c for c in COMPARTMENTS if c != "D" or "deaths" in streams])
     details = stack(

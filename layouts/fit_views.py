@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 
+from layouts.addresses import Query
 from layouts.components import Node, card, chart, columns, notes, notice, poll
 from layouts.controls import button, select
 from layouts.ids import Rival
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.errors import InputError
 from seird_core.fitting.results import Fit
 from seird_core.fitting.summaries import POOR_FIT, warning_notes
@@ -25,6 +27,13 @@ def state_choices(fit: Fit) -> dict[str, str]:
 def choices_among(compartments: Sequence[str]) -> dict[str, str]:
     quantities = (*compartments, "infections", "ever_infected")
     return {ALL_STATES: "All compartments"} | {name: QUANTITIES[name] for name in quantities}
+
+
+def age_chooser(id: str, bands: Sequence[str], query: Query) -> Node:
+    """Without ages it is hidden and has no value, so that the address names none."""
+    ages = {ALL_AGES: "All ages"} | {band: f"Ages {band}" for band in bands}
+    chosen = query.choice("age", ages, ALL_AGES) if bands else None
+    return select(id, "Age group", ages, chosen, w=120, display=None if bands else "none")
 
 
 def warnings(fit: Fit) -> list[Node]:

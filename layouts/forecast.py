@@ -28,13 +28,14 @@ from layouts.components import (
 )
 from layouts.controls import button, number_box, region_choices, select, text_box
 from layouts.ids import Forecast
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.calendars import SATURDAY
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.diseases import DISEASE_LABELS
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.results import Fit
 from seird_core.plots import forecast_charts, season_tables
-from seird_core.plots.fit_contents import streams_of
+from seird_core.plots.fit_contents import bands_of, shown_age, streams_of
 from seird_core.plots.fit_report import describe_fit
 from seird_core.plots.wording import day
 from seird_core.projection import forecasts
@@ -46,7 +47,8 @@ _WEEKS = {str(n): f"{n} week{'s' if n > 1 else ''} ahead" for n in range(1, MOST
 _EVERY = {"1": "Every week", "2": "Every 2 weeks", "4": "Every 4 weeks", "8": "Every 8 weeks"}
 
 
-def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Node:
+def page(reference: str, whole: Fit, fits: Mapping[str, str], query: Query) -> Node:
+    fit = whole.of_age(shown_age(whole, query.text("age")))
     dates, regions = fit.data.dates, region_choices(fit.data)
     # Growth is from a region's last report, which a stream of the total alone does not have.
     targets = {name: STREAMS[name].label for name in streams_of(fit) if name not in fit.data.totals}
@@ -73,6 +75,7 @@ def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Nod
             select(
                 Forecast.REGION, "Region", regions, query.choice("region", regions, TOTAL), w=170
             ),
+            fit_views.age_chooser(Forecast.AGE, bands_of(whole), query),
         ),
         *fit_views.warnings(fit),
         columns(
@@ -191,7 +194,9 @@ def _backtest_card(weeks: int, run: str) -> Node:
     )
 
 
-def scores(run: str, name: str, backtest: Backtest) -> Node:
+def scores(run: str, name: str, whole: Backtest, age: str | None) -> Node:
+    backtest = whole.of_age(age := age if age and age in whole.ages else ALL_AGES)
+    name += "" if age == ALL_AGES else f", ages {age}"
     help = (
         f"{name}, {backtest.rows['origin'].nunique()} forecast dates. "
         f"Disease assumed: {DISEASE_LABELS.get(backtest.disease, backtest.disease)}. "

@@ -70,6 +70,7 @@ class Rival:
 class Overview:
     FIT = "overview-fit"
     REGION = "overview-region"
+    AGE = "overview-age"
     MEASURE = "overview-measure"
     QUANTITY = "overview-quantity"
     SPAN = "overview-span"
@@ -138,6 +139,7 @@ class Estimate:
     START = "estimate-start"
     END = "estimate-end"
     REGIONS = "estimate-regions"
+    AGE = "estimate-age"
     COUPLING = "estimate-coupling"
     STEP = "estimate-step"
     FISH = "estimate-fish"
@@ -182,6 +184,7 @@ class Forecast:
     ORIGIN = "forecast-origin"
     WEEKS = "forecast-weeks"
     REGION = "forecast-region"
+    AGE = "forecast-age"
     TARGET = "forecast-target"
     TITLE = "forecast-title"
     STREAMS = StreamCharts("forecast")

@@ -26,13 +26,14 @@ from layouts.components import (
 )
 from layouts.controls import region_choices, select
 from layouts.ids import Overview
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.publishers.bundled import BUNDLED
 from seird_core.fitting.results import Fit
 from seird_core.plots.answers import Answer, describe_last_date
 from seird_core.plots.figures import Figure
 from seird_core.plots.fit_charts import map_measures
-from seird_core.plots.fit_contents import streams_of
+from seird_core.plots.fit_contents import bands_of, shown_age, streams_of
 from seird_core.plots.fit_report import describe_fit
 from seird_core.plots.fit_tables import regions_headings
 from seird_core.plots.outlook_charts import RECENT_WEEKS, is_long
@@ -50,13 +51,14 @@ _COLUMN_WIDTHS = {
 }
 
 
-def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Node:
+def page(reference: str, whole: Fit, fits: Mapping[str, str], query: Query) -> Node:
+    fit = whole.of_age(age := shown_age(whole, query.text("age")))
     regions = region_choices(fit.data)
     region = query.choice("region", regions, TOTAL)
     brief = html.A(
         [icon("download"), "Brief"],
         id=Overview.BRIEF,
-        href=brief_address(reference, region),
+        href=brief_address(reference, region, age),
         className="tool brief",
         title="These answers, as a page to print or send",
     )
@@ -69,6 +71,7 @@ def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Nod
             ],
             select(Overview.FIT, "Fit to show", fits, reference, w=220),
             select(Overview.REGION, "Region", regions, region, w=170),
+            fit_views.age_chooser(Overview.AGE, bands_of(whole), query),
             brief,
             beside=_shortcuts(reference),
         ),
@@ -81,12 +84,12 @@ def page(reference: str, fit: Fit, fits: Mapping[str, str], query: Query) -> Nod
             _regions_grid(regions_headings(fit), len(regions) - 1),
             help="On the map's date, with 95% intervals. Click a heading to sort.",
         ),
-        *_details(reference, fit, query),
+        *_details(reference, whole, fit, query),
     )
 
 
-def brief_address(reference: str, region: str) -> str:
-    return address(f"/brief/{reference}", region=region)
+def brief_address(reference: str, region: str, age: str | None) -> str:
+    return address(f"/brief/{reference}", region=region, age=[] if age in (None, ALL_AGES) else age)
 
 
 def answer_cards(answers: Iterable[Answer]) -> Node:
@@ -133,7 +136,7 @@ def _reports_card(fit: Fit, query: Query) -> Node:
     )
 
 
-def _details(reference: str, fit: Fit, query: Query) -> list[Node]:
+def _details(reference: str, whole: Fit, fit: Fit, query: Query) -> list[Node]:
     """Folded away, unless the address asks for a hidden state."""
     quantity = query.choice("quantity", fit_views.state_choices(fit), _FIRST_QUANTITY)
     estimates = folded(
@@ -145,7 +148,7 @@ def _details(reference: str, fit: Fit, query: Query) -> list[Node]:
     )
     basis = folded(
         "What this rests on",
-        fit_views.closing_cards(fit, reference),
+        fit_views.closing_cards(whole, reference),
         html.Div(download_link("Full report", address(f"/report/{reference}"))),
     )
     return [html.Div(part, className="card folded") for part in (estimates, basis)]

@@ -79,7 +79,7 @@ def _chances(ahead: Any, level: float) -> Any:
         ahead.season.chance_above(level, target).assign(target=target, level=level)
         for target in ahead.growth["target"].unique()
     ]
-    return pd.concat(tables)[["region", "target", "level", "probability"]]
+    return pd.concat(tables).filter(["region", "age", "target", "level", "probability"])
 
 
 def _write_for_hub(

@@ -14,7 +14,9 @@ def solved_testing_rates(fit: Fit) -> pd.DataFrame | None:
     if fit.settings.model != "published" or data.tests is None or data.positives is None:
         return None
     values = published.Values(*parameter_values(fit.model, fit.parameters, data.regions).T)
-    estimates = fit.states.pivot(index="date", columns=["quantity", "region"], values="estimate")
+    estimates = fit.of_age().states.pivot(
+        index="date", columns=["quantity", "region"], values="estimate"
+    )
     state = [
         estimates[name][list(data.regions)].to_numpy() if name in estimates else 0
         for name in "EIRD"

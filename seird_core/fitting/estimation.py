@@ -74,7 +74,7 @@ class Peak:
 def make_objective(method: Filter, space: SearchSpace) -> fish_school.Objective:
     """The log-likelihood plus the model's priors, over the unit cube."""
     has_priors = any(axis.parameter.prior_spread for axis in space.unknowns)
-    weight = min(_MOST_INDEPENDENT_REGIONS / len(method.data.regions), 1) if has_priors else 1
+    weight = min(_MOST_INDEPENDENT_REGIONS / len(method.strata.regions), 1) if has_priors else 1
 
     def objective(positions: Floats) -> Floats:
         natural = space.natural(positions)

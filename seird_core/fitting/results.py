@@ -1,14 +1,16 @@
 """A Fit: everything estimated from one data set with one model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES, YEARS, years_of
+from seird_core.datasets.ages.views import check_age, of_age, result_levels, rows_of_age
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.nowcast import nowcast_table
@@ -36,14 +38,17 @@ class Findings(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Each table is handed out as a copy. `low` to `high` is the 95% interval."""
+    """Each table is handed out as a copy. `low` to `high` is the 95% interval.
+
+    Where the data have ages, each table but the parameters has the column `age`.
+    """
 
     data: Dataset
     settings: FitSettings
     log_likelihood: float
     history: tuple[float | None, ...]  # the search's best score, by iteration
     version: str  # of the product that computed it
-    _findings: "Findings | Summary"
+    _findings: "Findings | Summary | _FindingsOfAge"
     replay: Replay | None = None  # of the search, for the dashboard
 
     @property
@@ -88,7 +93,31 @@ class Fit:
 
     @cached_property
     def _nowcast(self) -> pd.DataFrame:
-        return nowcast_table(self.data, self.predictions)
+        if not self.ages:
+            return nowcast_table(self.data, self.predictions)
+        tables = {age: self.of_age(age).nowcast for age in self.ages}
+        table = pd.concat(tables, names=["age"]).reset_index("age").reset_index(drop=True)
+        table.insert(2, "age", table.pop("age"))
+        return table
+
+    @cached_property
+    def ages(self) -> tuple[str, ...]:
+        """Those of the tables: the data's bands, if the model has ages, and then "all"."""
+        return tuple(self.predictions["age"].unique()) if self.data.ages else ()
+
+    def of_age(self, age: str = ALL_AGES) -> "Fit":
+        """One age group's results, or their sum's, laid out as if the data had no ages."""
+        check_age(age, self.ages)
+        if self.ages and age not in self._views:
+            findings = _FindingsOfAge(self._findings, age)
+            parts = vars(self) | {"data": of_age(self.data, age), "_findings": findings}
+            same = {field.name: parts[field.name] for field in fields(Fit)}
+            self._views[age] = FitOfAge(**same, whole=self, age=age)
+        return self._views.get(age, self)
+
+    @cached_property
+    def _views(self) -> dict[str, "Fit"]:
+        return {}
 
     @property
     def disease(self) -> str:
@@ -117,6 +146,35 @@ class Fit:
         return f"<Fit of the {self.settings.model} model ({self.disease}) to {self.data.name!r}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FitOfAge(Fit):
+    """A view, so that charts need know nothing of ages. The model stays the whole fit's."""
+
+    whole: Fit
+    age: str
+
+    @cached_property
+    def model(self) -> Model:
+        return self.whole.model
+
+    def filtered(self, data: Dataset | None = None) -> FilterPass:
+        return self.whole.filtered(data)
+
+
+class _FindingsOfAge:
+    """Each table is cut when it is first read, since the whole fit's may not be worked out yet."""
+
+    def __init__(self, whole: "Findings | Summary | _FindingsOfAge", age: str) -> None:
+        self._whole, self._age = whole, age
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Findings._fields:
+            raise AttributeError(name)
+        found = getattr(self._whole, name)
+        vars(self)[name] = rows_of_age(found, self._age) if name in TABLES else found
+        return vars(self)[name]
+
+
 def parameter_values(declared: Model, parameters: pd.DataFrame, regions: Sequence[str]) -> Floats:
     """(regions, parameters), from a fit's table. A parameter that it lacks takes its default."""
     values = np.tile([float(p.default) for p in declared.parameters], (len(regions), 1))
@@ -131,27 +189,41 @@ def parameter_values(declared: Model, parameters: pd.DataFrame, regions: Sequenc
 def score_predictions(predictions: pd.DataFrame) -> pd.DataFrame:
     """Coverage and mean absolute error, beside the error of repeating the last count."""
     rows = predictions[predictions["target"].isin([*STREAMS])]
-    observed, last = rows["observed"], rows.groupby(["region", "target"])["observed"].shift()
+    ages = {"age": rows["age"]} if "age" in rows else {}
+    observed, last = rows["observed"], rows.groupby(["region", *ages, "target"])["observed"].shift()
     known = pd.DataFrame(
         {
             "target": rows["target"],
             "scope": np.where(rows["region"] == TOTAL, TOTAL, "regions"),
+            **ages,
             "coverage": observed.between(rows["low"], rows["high"]),
             "error": (observed - rows["median"]).abs().where(last.notna()),
             "baseline_error": (observed - last).abs(),
         }
     )[observed.notna()]
-    groups = known.groupby(["target", "scope"])
-    return groups.mean().assign(count=groups.size()).reset_index()
+    groups = known.groupby(["target", "scope", *ages])
+    return youngest_first(groups.mean().assign(count=groups.size()).reset_index())
+
+
+def youngest_first(scores: pd.DataFrame) -> pd.DataFrame:
+    """Within each target and scope. As text, 18-49 would come before 5-17."""
+    if "age" not in scores:
+        return scores
+    first_years = [YEARS if age == ALL_AGES else years_of(age).start for age in scores["age"]]
+    order = scores.assign(age=first_years).sort_values(["target", "scope", "age"]).index
+    return scores.loc[order].reset_index(drop=True)
 
 
 def long_table(
-    dates: pd.DatetimeIndex, data: Dataset, kind: str, parts: Mapping[str, Mapping[str, Floats]]
+    dates: pd.DatetimeIndex,
+    data: Dataset,
+    ages: Sequence[str],
+    kind: str,
+    parts: Mapping[str, Mapping[str, Floats]],
 ) -> pd.DataFrame:
-    """Arrays of (dates, regions and their total) as rows, by `kind` and then by column."""
-    index = pd.MultiIndex.from_product(
-        [dates, [*data.regions, TOTAL], list(parts)], names=["date", "region", kind]
-    )
+    """Arrays of (dates, `result_columns`) as rows, by `kind` and then by column."""
+    levels = {"date": dates, **result_levels(data.regions, ages), kind: list(parts)}
+    index = pd.MultiIndex.from_product([*levels.values()], names=[*levels])
     columns = {
         name: np.stack([part[name] for part in parts.values()], axis=-1).ravel()
         for name in next(iter(parts.values()))

@@ -17,8 +17,8 @@ from seird_core.fitting.results import TABLES, Findings, Fit
 from seird_core.fitting.settings import parse_settings
 from seird_core.formats import parse_versioned, write_files
 
-VERSION = 2  # version 1 names no disease
-_WORDS = ("name", "region", "quantity", "target")
+VERSION = 3  # version 1 names no disease, and version 2 has no ages
+_WORDS = ("name", "region", "age", "quantity", "target")
 
 
 def save_fit(fit: Fit, folder: str | os.PathLike[str]) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.views import reports_by_age, result_columns, rows_of_age
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.estimation import Peak
@@ -58,11 +60,12 @@ class Summary:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        data = self.filter_pass.data
+        data, of_all = self.filter_pass.data, rows_of_age(self.predictions, ALL_AGES)
         return (
-            *verdicts(self.predictions, data.step),
+            *verdicts(of_all, data.step),
+            *age_verdicts(self.predictions, data.step),
             *weekday_verdict(data),
-            *lateness_notes(data, self.predictions),
+            *lateness_notes(data, of_all),
             describe_disease(self.disease),
             *self.peak.caveats(),
             *self.filter_pass.caveats(),
@@ -94,7 +97,8 @@ def estimate_parameters(method: Filter, peak: Peak) -> tuple[pd.DataFrame, Filte
 
 def state_table(filter_pass: FilterPass, alternatives: Sequence[Floats]) -> pd.DataFrame:
     bands = {name: band._asdict() for name, band in filter_pass.states(alternatives).items()}
-    return long_table(filter_pass.data.dates, filter_pass.data, "quantity", bands)
+    data = filter_pass.data
+    return long_table(data.dates, data, filter_pass.ages, "quantity", bands)
 
 
 def prediction_table(filter_pass: FilterPass) -> pd.DataFrame:
@@ -102,21 +106,22 @@ def prediction_table(filter_pass: FilterPass) -> pd.DataFrame:
     data, parts = filter_pass.data, {}
     for target, predictive in filter_pass.predictions().items():
         low, median, high = np.moveaxis(predictive.quantiles(INTERVAL), -1, 0)
-        observed = data.with_total(target)[1:]
+        observed = reports_by_age(data, filter_pass.ages, target)[1:]
         parts[target] = {"observed": observed, "median": median, "low": low, "high": high}
-    return long_table(data.dates[1:], data, "target", parts)
+    return long_table(data.dates[1:], data, filter_pass.ages, "target", parts)
 
 
 def downweighted_table(filter_pass: FilterPass) -> pd.DataFrame:
     data, by_stream = filter_pass.data, filter_pass.weights()
     weights = np.dstack([*by_stream.values()] or [np.ones((0, 0))])
-    steps, regions, targets = np.nonzero(weights < _MARKED_WEIGHT)
+    steps, columns, targets = np.nonzero(weights < _MARKED_WEIGHT)
+    places = result_columns(data.regions, filter_pass.ages)
     return pd.DataFrame(
         {
             "date": data.dates[steps],
-            "region": pd.Index([*data.regions, TOTAL])[regions],
+            **{name: pd.Index(labels)[columns] for name, labels in places.items()},
             "target": pd.Index([*by_stream] or [""])[targets],
-            "weight": weights[steps, regions, targets],
+            "weight": weights[steps, columns, targets],
         }
     )
 
@@ -151,6 +156,18 @@ def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
                 f"{score.error / score.baseline_error:.1f} "
                 f"times as much as repeating the last {step}'s report would."
             )
+
+
+def age_verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
+    if "age" not in predictions:
+        return
+    scores = score_predictions(predictions)
+    scores = scores[(scores["scope"] != TOTAL) & (scores["age"] != ALL_AGES)]
+    for score in scores[scores["coverage"] < POOR_COVERAGE].itertuples():
+        yield (
+            f"{POOR_FIT}the 95% band held {score.coverage:.0%} of {step}s' "
+            f"{STREAMS[score.target].noun} at ages {score.age}."
+        )
 
 
 def lateness_notes(data: Dataset, predictions: pd.DataFrame) -> Iterator[str]:

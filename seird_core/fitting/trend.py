@@ -15,4 +15,4 @@ def trend_table(states: pd.DataFrame) -> pd.DataFrame:
     reach = np.where(estimate > 0, estimate - low, high - estimate)
     chance = special.ndtr(special.ndtri(0.975) * estimate / np.maximum(reach, 1e-12))
     category = np.array(CATEGORIES)[np.searchsorted(THRESHOLDS, chance)]
-    return rows[["date", "region"]].assign(probability=chance, category=category)
+    return rows.filter(["date", "region", "age"]).assign(probability=chance, category=category)

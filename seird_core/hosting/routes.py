@@ -5,6 +5,7 @@ import io
 from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.utils import secure_filename
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.plain_table import to_csv, to_table
 from seird_core.errors import InputError
@@ -67,7 +68,8 @@ def report(reference: str) -> Response:
 @routes.get("/brief/<reference>")
 def download_brief(reference: str) -> Response:
     fit = workspace().fit(reference)
-    page = brief(fit, find_region(fit.data, request.args.get("region", TOTAL)))
+    region = find_region(fit.data, request.args.get("region", TOTAL))
+    page = brief(fit, region, request.args.get("age", ALL_AGES))
     return _attachment(page.encode(), f"brief-{last_reported(fit.data):%Y-%m-%d}.html")
 
 

@@ -25,6 +25,11 @@ class Filter(ABC):
 
     def __init__(self, data: Dataset, model: Model) -> None:
         self.data, self.model = data, model
+        self.strata = data  # whose regions are filtered one by one
+
+    def named(self, values: Floats) -> dict[str, Floats]:
+        """From (..., regions, parameters) to each parameter's values in the strata."""
+        return self.model.named(values)
 
     @abstractmethod
     def arrange(self, values: Floats) -> tuple[Floats, ...]:
@@ -52,7 +57,7 @@ class Filter(ABC):
                 own = (array[block] for array in arrays)
                 type(self).kernel(*own, self.inputs, workspace, no_track, scores[block])
 
-        work = len(scores) * self.data.cases.size
+        work = len(scores) * self.strata.cases.size
         threads = threads or min(thread_count(), 1 + work // _LEAST_WORK_FOR_A_THREAD)
         in_threads(
             score, [range(i, len(scores), threads) for i in range(min(threads, len(scores)))]

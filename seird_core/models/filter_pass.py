@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.structure import AgeStructure
 from seird_core.datasets.dataset import Dataset
 from seird_core.models.batches import Filter
 from seird_core.models.diseases.disease import Disease
@@ -31,8 +33,23 @@ class FilterPass(ABC):
     def __init__(self, method: Filter, values: Floats) -> None:
         """`values` is (regions, parameters)."""
         self.method, self.data, self.model = method, method.data, method.model
-        self.named = method.model.named(values)
+        self.strata, self.named = method.strata, method.named(values)
+        self.named_by_region = method.model.named(values)
         self.track, self.log_likelihood = method.track(values)
+
+    @property
+    def structure(self) -> AgeStructure | None:
+        """Of the age groups, if they are told apart."""
+        return None
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        """Those of the results: each region and their total has a column for each."""
+        bands = self.structure.bands if self.structure else ()
+        return (*bands, ALL_AGES) if self.data.ages else ()
+
+    def luck(self, seed: int, runs: int) -> Luck:
+        return Luck(seed, runs, len(self.strata.regions))
 
     @staticmethod
     @abstractmethod

@@ -18,14 +18,24 @@ class Luck:
 
     seed: int
     runs: int
-    regions: int
+    regions: int  # or strata
+    ages: int = 1
+    age_bond: float = 0.0  # as in `Sums`
 
     def normal(self, purpose: str, size: int = 1, correlation: Amount = 0.0) -> Floats:
         """(runs, regions, size), with this correlation between any two regions."""
+        draws = self._mirrored(purpose, 1 + self.regions, size)
+        own = draws[:, 1:]
+        if self.age_bond:
+            shared = self._mirrored(f"{purpose} by region", self.regions // self.ages, size)
+            own = np.sqrt(1 - self.age_bond) * own
+            own += np.sqrt(self.age_bond) * shared.repeat(self.ages, axis=1)
+        return np.sqrt(correlation) * draws[:, :1] + np.sqrt(1 - correlation) * own
+
+    def _mirrored(self, purpose: str, rows: int, size: int) -> Floats:
         random = np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
-        halves = random.standard_normal((-(-self.runs // 2), 1, 1 + self.regions, size))
-        draws = (halves * [[[1]], [[-1]]]).reshape(-1, 1 + self.regions, size)[: self.runs]
-        return np.sqrt(correlation) * draws[:, :1] + np.sqrt(1 - correlation) * draws[:, 1:]
+        halves = random.standard_normal((-(-self.runs // 2), 1, rows, size))
+        return (halves * [[[1]], [[-1]]]).reshape(-1, rows, size)[: self.runs]
 
     def uniform(self, purpose: str, size: int = 1) -> Floats:
         return special.ndtr(self.normal(purpose, size))

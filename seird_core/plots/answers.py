@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
-from seird_core.fitting.results import Fit
+from seird_core.fitting.results import Fit, FitOfAge
 from seird_core.fitting.summaries import POOR_COVERAGE
 from seird_core.fitting.trend import CATEGORIES
 from seird_core.plots import stream_wording
@@ -31,6 +32,7 @@ class Answer(NamedTuple):
 
 
 def answers(fit: Fit, region: str = TOTAL) -> list[Answer]:
+    fit = fit.of_age()
     found = [
         Answer("Now", f"{_level(fit, region)}; {_trend(fit, region)}."),
         Answer("The next four weeks", f"{_outlook(fit, region)}; {_trust(fit, region)}."),
@@ -76,7 +78,7 @@ def _level(fit: Fit, region: str) -> str:
     stream, size = STREAMS[now.stream], amount(now.stream, now.value)
     is_late = size != amount(now.stream, now.so_far)
     text = f"In the week ending {day(now.date)}" if now.period == "week" else f"On {day(now.date)}"
-    place = _place(data, region, now)
+    place = _place(data, region, now) + _ages(fit)
     verb = "came to" if stream.adds_over_time else "stood at"
     text += f", {stream.noun} in {place} {verb} {'about ' if is_late else ''}{size}"
     if stream.weekly_sample:
@@ -95,6 +97,10 @@ def _place(data: Dataset, region: str, now: Latest) -> str:
     if len(now.parts) == 1:
         return f"{data.label(now.parts[0])}, the only region with a report,"
     return f"the {len(now.parts)} of {count} regions with a report"
+
+
+def _ages(fit: Fit) -> str:
+    return f" at ages {fit.age}" if isinstance(fit, FitOfAge) and fit.age != ALL_AGES else ""
 
 
 def _scope(fit: Fit, region: str) -> str:

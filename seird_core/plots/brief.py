@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.views import check_age
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import find_regions
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.results import Fit
 from seird_core.fitting.summaries import warning_notes
 from seird_core.plots import stream_wording
+from seird_core.plots.age_table import ages_table
 from seird_core.plots.answers import (
     amount,
     answers,
@@ -18,6 +21,7 @@ from seird_core.plots.answers import (
     weeks_ahead,
 )
 from seird_core.plots.fit_charts import map_measure
+from seird_core.plots.fit_contents import bands_of
 from seird_core.plots.fit_report import describe_fit
 from seird_core.plots.forecast_charts import forecast_levels
 from seird_core.plots.latest import lead_stream
@@ -35,7 +39,8 @@ def find_region(data: Dataset, name: str) -> str:
     return TOTAL if name == TOTAL else data.regions[find_regions(data, [name])[0]]
 
 
-def brief(fit: Fit, region: str = TOTAL) -> str:
+def brief(whole: Fit, region: str = TOTAL, age: str = ALL_AGES) -> str:
+    fit = whole.of_age(check_age(age, (*bands_of(whole), ALL_AGES)))
     data, stream = fit.data, lead_stream(fit, region)
     sections = [
         Section("In short", [answer.sentence for answer in answers(fit, region)]),
@@ -49,6 +54,8 @@ def brief(fit: Fit, region: str = TOTAL) -> str:
         sections.append(Section("Season by season", figures=[seasons_chart(fit, region)]))
     if len(data.regions) > 1:
         sections.append(_regions(fit))
+    if bands_of(whole):
+        sections.append(Section("By age", table=ages_table(whole, region)))
     basis = (
         f"{describe_fit(fit)}. Bands hold 95%. Their record is measured one {data.step} ahead, on "
         "the data that were fitted: only a backtest checks the forecast on data that it never saw."

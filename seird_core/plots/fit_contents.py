@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import COMPARTMENTS, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.results import Fit
@@ -13,6 +14,17 @@ def streams_of(fit: Fit) -> tuple[str, ...]:
     """Those of the data that the model reads."""
     predicted = {*fit.predictions["target"].unique()}
     return tuple(name for name in fit.data.streams if name in predicted)
+
+
+@lru_cache(maxsize=6)
+def bands_of(fit: Fit) -> tuple[str, ...]:
+    """The age groups that have results, and reports of their own."""
+    return tuple(band for band in fit.ages[:-1] if fit.of_age(band).data.streams)
+
+
+def shown_age(fit: Fit, age: str | None) -> str:
+    """An age that the fit lacks gives way to their sum."""
+    return age if age and age in bands_of(fit) else ALL_AGES
 
 
 def compartments_of(fit: Fit) -> tuple[str, ...]:

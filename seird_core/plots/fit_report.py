@@ -2,10 +2,13 @@
 
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.quality import summarise
-from seird_core.fitting.results import Fit
+from seird_core.fitting.results import Fit, FitOfAge
 from seird_core.plots import fit_charts, fit_tables
+from seird_core.plots.age_table import ages_table
+from seird_core.plots.fit_contents import bands_of
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import day, without_underscores
 
@@ -17,13 +20,20 @@ def describe_fit(fit: Fit) -> str:
     return (
         f"{'Synthetic data. ' if data.truth else ''}{fit.model.title} "
         f"of {fit.assumed_disease.title}, "
-        f"{regions} region{'s' if regions > 1 else ''}, "
+        f"{regions} region{'s' if regions > 1 else ''}, {_describe_ages(fit)}"
         f"{day(data.dates[0])} to {day(data.dates[-1])}"
     )
 
 
-def fit_report(fit: Fit) -> str:
-    data = fit.data
+def _describe_ages(fit: Fit) -> str:
+    if isinstance(fit, FitOfAge) and fit.age != ALL_AGES:
+        return f"ages {fit.age}, "
+    count = len(bands_of(fit.whole if isinstance(fit, FitOfAge) else fit))
+    return f"{count} age groups, " if count > 1 else ""
+
+
+def fit_report(whole: Fit) -> str:
+    fit, data = whole.of_age(), whole.data
     headlines = pd.DataFrame(
         fit_tables.headlines(fit, TOTAL), columns=["Measure", "Value", "Detail"]
     )
@@ -50,6 +60,7 @@ def fit_report(fit: Fit) -> str:
             fit_tables.trend_table(fit) if len(data.regions) > 1 else None,
             [fit_charts.reproduction_chart(fit, TOTAL)],
         ),
+        *_by_age(whole),
         Section("Hidden states", figures=[fit_charts.states_chart(fit, TOTAL)]),
         Section(
             "Parameters",
@@ -66,3 +77,15 @@ def fit_report(fit: Fit) -> str:
         Section("Sources and data quality", [*data.sources, *summarise(data.findings)]),
     ]
     return render_report(data.name, describe_fit(fit), sections, fit.settings.seed)
+
+
+def _by_age(fit: Fit) -> list[Section]:
+    if not (bands := bands_of(fit)):
+        return []
+    groups = (
+        Section(
+            f"Ages {band}", figures=[*fit_charts.stream_charts(fit.of_age(band), TOTAL).values()]
+        )
+        for band in bands
+    )
+    return [Section("By age", table=ages_table(fit)), *groups]

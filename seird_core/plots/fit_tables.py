@@ -10,7 +10,7 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.diagnostics import solved_testing_rates
-from seird_core.fitting.results import Fit
+from seird_core.fitting.results import Fit, FitOfAge
 from seird_core.fitting.settings import SHARED
 from seird_core.plots import stream_wording
 from seird_core.plots.fit_charts import region_rows, state_grid
@@ -57,7 +57,7 @@ def headlines(fit: Fit, region: str, step: int = -1) -> list[Headline]:
 
 def describe_trend(fit: Fit) -> str:
     """Of the total, on the last date."""
-    trend = _trends(fit, -1).loc[TOTAL]
+    trend = _trends(fit.of_age(), -1).loc[TOTAL]
     return (
         f"Trend on {day(fit.data.dates[-1])}: {trend['category']}. The chance that infections are "
         f"growing is {chance(trend['probability'])}."
@@ -150,6 +150,7 @@ def regions_headings(fit: Fit) -> dict[str, str]:
 
 
 def parameters_table(fit: Fit) -> pd.DataFrame:
+    fit = fit.whole if isinstance(fit, FitOfAge) else fit  # a group may lack a stream
     model, truth, rows = fit.model, fit.data.truth, []
     for name, region, estimate, low, high in fit.parameters.itertuples(index=False):
         if not bears_on(model.parameter(name), fit.data):
@@ -168,7 +169,7 @@ def parameters_table(fit: Fit) -> pd.DataFrame:
 
 def scores_table(fits: Mapping[str, Fit]) -> pd.DataFrame:
     """One-step errors and coverage, by name where there are several fits."""
-    scores = pd.concat([fit.scores.assign(fit=name) for name, fit in fits.items()])
+    scores = pd.concat([fit.of_age().scores.assign(fit=name) for name, fit in fits.items()])
     scores = stream_wording.in_stream_order(scores.sort_values("scope", kind="stable"))
     table = pd.DataFrame(
         {

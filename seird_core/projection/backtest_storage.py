@@ -9,7 +9,7 @@ from seird_core.formats import parse_versioned
 from seird_core.models.diseases.disease import FIRST_DISEASE
 from seird_core.projection.backtests import Backtest
 
-VERSION = 2  # version 1 names no disease
+VERSION = 3  # version 1 names no disease, and version 2 has no ages
 
 
 def backtest_to_bytes(backtest: Backtest) -> bytes:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,6 +10,8 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.views import check_age, reports_by_age, rows_of_age
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
@@ -18,7 +20,7 @@ from seird_core.errors import InputError
 from seird_core.fitting.estimation import find_peak
 from seird_core.fitting.fits import check_fit, with_disease
 from seird_core.fitting.progress import Listener
-from seird_core.fitting.results import long_table
+from seird_core.fitting.results import long_table, youngest_first
 from seird_core.fitting.settings import FitSettings
 from seird_core.fitting.summaries import estimate_parameters
 from seird_core.formats import validated
@@ -48,7 +50,7 @@ class BacktestSettings(BaseModel):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    rows: pd.DataFrame  # one for each origin, date, region and target
+    rows: pd.DataFrame  # one for each origin, date, region, target and any age
     disease: str = FIRST_DISEASE  # the name of the one that was assumed
     notes: tuple[str, ...] = ()
 
@@ -57,12 +59,24 @@ class Backtest:
         """Means by target, scope and horizon. A relative_wis below 1 beats the baseline."""
         return self.summary("horizon")
 
+    def of_age(self, age: str = ALL_AGES) -> "Backtest":
+        """One age group's rows, or their sum's, laid out as if the data had no ages."""
+        check_age(age, self.ages)
+        return replace(self, rows=rows_of_age(self.rows, age))
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        return tuple(self.rows["age"].unique()) if "age" in self.rows else ()
+
     def summary(self, *by: str) -> pd.DataFrame:
         scope = np.where(self.rows["region"] == TOTAL, TOTAL, "regions")
-        groups = self.rows.assign(scope=scope).groupby(["target", "scope", *by])
+        ages = ["age"] if self.ages else []
+        groups = self.rows.assign(scope=scope).groupby(
+            [*dict.fromkeys(["target", "scope", *ages, *by])]
+        )
         means = groups[_MEASURES].mean()
         means.insert(2, "relative_wis", means["wis"] / means["baseline_wis"])
-        return means.assign(count=groups.size()).reset_index()
+        return youngest_first(means.assign(count=groups.size()).reset_index())
 
 
 def backtest(
@@ -161,16 +175,20 @@ def score_origin(
     draws = refit_and_forecast(past, settings.fit, settings.weeks, listen)
     dates, parts = draws.dates, {}
     for target in draws.values:
-        counts = pd.DataFrame(weekly.with_total(target), weekly.dates)
-        history = select(past, step="week").with_total(target).T
+        counts = pd.DataFrame(reports_by_age(weekly, draws.ages, target), weekly.dates)
+        history = reports_by_age(select(past, step="week"), draws.ages, target).T
         baselines = [
             baseline_quantiles(each, len(dates), LEVELS, settings.fit.seed) for each in history
         ]
         observed = counts.reindex(dates).to_numpy()
         parts[target] = _score(draws.quantiles(target), np.stack(baselines, axis=1), observed)
-    rows = long_table(dates, data, "target", parts).dropna()
+    rows = long_table(dates, data, draws.ages, "target", parts).dropna()
     rows.insert(0, "origin", f"{origin}")
-    rows.insert(4, "horizon", (rows["date"] - pd.Timestamp(origin)).dt.days // 7)
+    rows.insert(
+        rows.columns.tolist().index("target") + 1,
+        "horizon",
+        (rows["date"] - pd.Timestamp(origin)).dt.days // 7,
+    )
     return rows
 
 

@@ -1,7 +1,7 @@
 """Forecasts: the simulator's baseline runs from the last report on, as weekly reports."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
 
@@ -10,11 +10,13 @@ import pandas as pd
 
 from seird_core.arrays import Floats
 from seird_core.datasets import vintages
+from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.views import check_age, for_each_age, of_age, rows_of_age
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.errors import InputError
-from seird_core.fitting.results import Fit
+from seird_core.fitting.results import Fit, FitOfAge
 from seird_core.models.reports import usable
 from seird_core.projection.draws import LEVELS, MOST_WEEKS, Draws, completed, draw_reports
 from seird_core.projection.season import Season, draw_season
@@ -24,12 +26,15 @@ _PUBLISHED_WITHIN = pd.Timedelta(days=6)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
+    """Where the data have ages, each table but the hubverse's has the column `age`."""
+
     origin: date  # the last date whose reports were used
     quantiles: pd.DataFrame  # date, region, target, horizon (from 1), level, value
     growth: pd.DataFrame  # date, region, target, horizon, probability: of exceeding the last week
     disease: str  # the name of the one that was assumed
     _draws: Draws = field(kw_only=True)
     _draw_season: Callable[[], Season] = field(kw_only=True)
+    _data: Dataset = field(kw_only=True)
     _hub_name: str = field(kw_only=True)
 
     @cached_property
@@ -42,12 +47,32 @@ class Forecast:
         """The same runs, carried on to the season's end."""
         return self._draw_season()
 
+    def of_age(self, age: str = ALL_AGES) -> "Forecast":
+        """One age group's forecast, or their sum's, laid out as if the data had no ages."""
+        check_age(age, self._draws.ages)
+        if not self._draws.ages:
+            return self
+        data = of_age(self._data, age)
+        streams = self._draws.values if age == ALL_AGES else data.streams
+        quantiles, growth = (
+            rows_of_age(table[table["target"].isin(streams)], age)
+            for table in (self.quantiles, self.growth)
+        )
+        return replace(
+            self,
+            quantiles=quantiles,
+            growth=growth,
+            _draws=self._draws.of_age(age, streams),
+            _draw_season=lambda: self.season.of_age(age, streams),
+            _data=data,
+        )
+
     def to_hubverse(self) -> pd.DataFrame:
         """In the hubverse's layout: the first week without data is horizon 0.
 
-        A percentage is written as a proportion, as CDC's hubs write it.
+        A percentage is written as a proportion, as CDC's hubs write it. Ages are summed.
         """
-        rows, streams = self.quantiles, [STREAMS[name] for name in self._draws.values]
+        rows, streams = self.of_age().quantiles, [STREAMS[name] for name in self._draws.values]
         targets = {
             s.name: (s.hub_target or f"wk {{disease}} {s.name}").format(disease=self._hub_name)
             for s in streams
@@ -73,6 +98,8 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     No later report or vintage is used, but the parameters are the fit's: only a backtest refits
     them. A stream that the data never report is left out.
     """
+    if isinstance(fit, FitOfAge):
+        return forecast(fit.whole, weeks, seed, origin).of_age(fit.age)
     if not 1 <= weeks <= MOST_WEEKS:
         raise InputError(f"weeks must be between 1 and {MOST_WEEKS}, not {weeks}.", "weeks")
     data = known_at(fit.data, origin) if origin else select(fit.data, end=last_reported(fit.data))
@@ -83,7 +110,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     table = cells.merge(pd.DataFrame({"level": LEVELS}), how="cross").assign(
         value=quantiles.ravel()
     )
-    chances = [_chance_of_growth(data, name, values) for name, values in draws.values.items()]
+    chances = [_chance_of_growth(data, name, draws) for name in draws.values]
     growth = cells.assign(probability=np.stack(chances, axis=-1).ravel())
     disease = fit.assumed_disease
     return Forecast(
@@ -93,6 +120,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
         disease.name,
         _draws=draws,
         _draw_season=partial(draw_season, filtered, seed),
+        _data=fit.data,
         _hub_name=disease.hub_name,
     )
 
@@ -114,7 +142,7 @@ def last_reported(data: Dataset) -> pd.Timestamp:
     return data.dates[np.isfinite(reports).any(axis=1)][-1]
 
 
-def _chance_of_growth(data: Dataset, name: str, draws: Floats) -> Floats:
-    week = completed(data, name)[-(7 // data.step_days) :]
+def _chance_of_growth(data: Dataset, name: str, draws: Draws) -> Floats:
+    week = for_each_age(data, draws.ages, partial(completed, name=name))[-(7 // data.step_days) :]
     last = usable(week.sum(axis=0) if STREAMS[name].kind == "events" else week.mean(axis=0))
-    return np.where(np.isnan(last), np.nan, (draws > last).mean(axis=0))
+    return np.where(np.isnan(last), np.nan, (draws.values[name] > last).mean(axis=0))

@@ -18,7 +18,7 @@ _COLUMNS = [*_KEYS, "observed", "median", "low", "high", "wis", "baseline_wis"]
 def score_last_forecast(last: Fit, updated: Dataset) -> tuple[Forecast, pd.DataFrame]:
     """Its four-week forecast, and a row for each value of it that is now reported."""
     check_is_update(last.data, updated)
-    ahead = forecast(last)
+    ahead = forecast(last).of_age()
     table = ahead.quantiles.pivot(index=_KEYS, columns="level", values="value")
     now, then = select(updated, step="week"), select(last.data, step="week")
     columns = {region: column for column, region in enumerate([*last.data.regions, TOTAL])}

@@ -1,13 +1,15 @@
 """The season as a whole, from the forecast's runs carried on: its peak, and what it may pass."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.views import for_each_age
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.selection import select
 from seird_core.errors import InputError
@@ -46,6 +48,13 @@ class Season:
         """
         return pd.concat([self._peak(name) for name in self._draws.values], ignore_index=True)
 
+    def of_age(self, age: str, streams: Collection[str]) -> "Season":
+        draws, ages = self._draws.of_age(age, streams), self._draws.ages
+        own = np.s_[ages.index(age) :: len(ages)]
+        past = {name: self._past[name].iloc[:, own] for name in draws.values}
+        revised = {name: self._revised[name][..., own] for name in draws.values}
+        return Season(self.start, self.end, past, revised, draws)
+
     def chance_above(self, level: float, target: str | None = None) -> pd.DataFrame:
         """region, probability: that some week still to come passes `level`."""
         targets = list(self._draws.values)
@@ -56,7 +65,7 @@ class Season:
         if not 0 <= level < np.inf:
             raise InputError(f"The level must be a number from 0 up, not {level:g}.", "level")
         chances = (self._draws.values[target].max(axis=1) > level).mean(axis=0)
-        return pd.DataFrame({"region": self._draws.regions, "probability": chances})
+        return self._draws.columns.assign(probability=chances)
 
     def _peak(self, name: str) -> pd.DataFrame:
         past, ahead = self._past[name], self._draws.values[name]
@@ -67,7 +76,7 @@ class Season:
         low, size, high = np.maximum(np.quantile(runs.max(axis=1), INTERVAL, axis=0), 0)
         table = pd.DataFrame(
             {
-                "region": self._draws.regions,
+                **dict(self._draws.columns.items()),
                 "target": name,
                 "week": dates[week],
                 "week_low": dates[early],
@@ -84,14 +93,20 @@ class Season:
 def draw_season(filtered: FilterPass, seed: int) -> Season:
     weekly = select(filtered.data, step="week")
     past = {
-        name: pd.DataFrame(completed(weekly, name), weekly.dates) for name in filtered.model.streams
+        name: pd.DataFrame(
+            for_each_age(weekly, filtered.ages, partial(completed, name=name)), weekly.dates
+        )
+        for name in filtered.model.streams
     }
-    first = _first_week(weekly, past[weekly.streams[0]].to_numpy())
+    first = _first_week(weekly, completed(weekly, weekly.streams[0]))
     weeks = np.clip(first + _SEASON_WEEKS - len(weekly.dates), _FEWEST_WEEKS_AHEAD, MOST_WEEKS)
     draws = draw_reports(filtered, int(weeks), seed)
     past = {name: reports[first:] for name, reports in past.items()}
     luck = Luck(seed, len(next(iter(draws.values.values()))), len(draws.regions))
-    revised = {name: _revisions(weekly, name, first, luck) for name in draws.values}
+    revised = {
+        name: _revisions(weekly, name, first, luck).repeat(len(draws.ages) or 1, axis=-1)
+        for name in draws.values
+    }
     return Season(weekly.dates[first].date(), draws.dates[-1].date(), past, revised, draws)
 
 

@@ -5,16 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from seird_core.datasets.ages.strata import known_share, streams_by_age
 from seird_core.datasets.names import listing
+from seird_core.datasets.streams import STREAMS
 from seird_core.models.diseases.disease import FIRST_DISEASE, built_in
 from seird_core.models.extended.channels import has_own_unit
-from seird_core.models.extended.declaration import MOST_INFECTED, implied_infected
+from seird_core.models.extended.declaration import MOST_INFECTED, most_implied
 from seird_core.models.reports import unreported_notes
 
 if TYPE_CHECKING:
     from seird_core.models.extended.predictions import ExtendedPass
 
 CAUTION = "Caution: "  # begins a note that is shown beside every result
+_MOSTLY_KNOWN = 0.98  # a share of reports with an age that needs no note
 _UNDECIDED = 0.1  # the chance of a jump that is worth a note
 
 
@@ -22,7 +25,8 @@ def find(filtered: "ExtendedPass") -> Iterator[str]:
     yield _level_note(filtered)
     yield from _contradictions(filtered)
     yield from _borrowed(filtered)
-    data, anchor = filtered.data, filtered.layout.streams[0]
+    yield from _age_notes(filtered)
+    data, anchor = filtered.strata, filtered.layout.streams[0]
     first, second = filtered.track.filtered.mean[:, -1, :, filtered.layout.hidden]
     may_have_leapt = (filtered.track.jump_chance[-1] > _UNDECIDED) & (second > first)
     if len(regions := np.flatnonzero(may_have_leapt)):
@@ -31,12 +35,12 @@ def find(filtered: "ExtendedPass") -> Iterator[str]:
             "are far above what was expected. It may be an outbreak or a batch of late reports, "
             "so the forecast covers both."
         )
-    yield from unreported_notes(data)
+    yield from unreported_notes(filtered.data)
 
 
 def _level_note(filtered: "ExtendedPass") -> str:
     anchor = filtered.layout.streams[0]
-    share = float(np.median(filtered.named[anchor.share]))
+    share = float(np.median(filtered.named_by_region[anchor.share]))
     factor = np.exp(1.96 * filtered.named["reported_share_doubt"][0])
     opening = "Infections and the share ever infected rest on"
     if has_own_unit(anchor):
@@ -58,8 +62,10 @@ def _level_note(filtered: "ExtendedPass") -> str:
 def _contradictions(filtered: "ExtendedPass") -> Iterator[str]:
     data, anchor = filtered.data, filtered.layout.streams[0]
     default = filtered.model.disease and filtered.model.disease.value(anchor.share)
-    shares, implied = filtered.named[anchor.share], implied_infected(data, filtered.named)
+    shares = filtered.named_by_region[anchor.share]
+    implied = most_implied(data, filtered.named_by_region, filtered.method.ages)
     raised = (shares > (default or np.inf)) & (implied * shares / (default or 1) > MOST_INFECTED)
+    people = "the whole of an age group" if data.ages else "the whole population"
     for regions, outcome in (
         (implied > MOST_INFECTED, "Raise it, or check the population."),
         (raised & (implied <= MOST_INFECTED), "A higher share is used there. Set your own."),
@@ -68,7 +74,35 @@ def _contradictions(filtered: "ExtendedPass") -> Iterator[str]:
             where = listing([data.labels[i] for i in np.flatnonzero(regions)], 4)
             yield (
                 f"{CAUTION}the data contradict {anchor.share}. In {where} the {anchor.noun} over "
-                f"that share come near the whole population, or pass it. {outcome}"
+                f"that share come near {people}, or pass it. {outcome}"
+            )
+
+
+def _age_notes(filtered: "ExtendedPass") -> Iterator[str]:
+    data, structure, disease = filtered.data, filtered.structure, filtered.model.disease
+    if not (data.ages and structure and disease):
+        return
+    yield (
+        f"The fit rests on reports by age ({', '.join(structure.bands)}). Each group's infections "
+        f"rest on an assumed severity by age. {disease.severity_by_age.source}"
+    ).strip()
+    yield from structure.notes
+    for name in (name for name in data.streams if name not in data.totals):
+        noun, is_reported = STREAMS[name].noun, np.isfinite(data.by_region(name))
+        if name not in streams_by_age(data):
+            yield f"The {noun} have no ages, so they are shared out by infections and severity."
+            continue
+        lacking = (np.isnan(data.ages.reports[name]).any(axis=-1) & is_reported).any(axis=1)
+        if lacking.any():
+            yield (
+                f"{CAUTION}in {lacking.sum()} of {len(lacking)} {data.step}s, the last on "
+                f"{data.dates[lacking][-1]:%Y-%m-%d}, some ages' {noun} are not given. Those "
+                "groups' results then rest on an assumed share of the sum."
+            )
+        if (known := known_share(data, name)[-1].mean()) < _MOSTLY_KNOWN:
+            yield (
+                f"Lately {1 - known:.0%} of the {noun} have no age. They count toward each group's "
+                "infections in proportion, and are predicted in the sum alone."
             )
 
 
@@ -80,7 +114,7 @@ def _borrowed(filtered: "ExtendedPass") -> Iterator[str]:
         if disease
         and name not in disease.parameters
         and filtered.model.parameter(name).listed
-        and (filtered.named[name] == first.value(name)).all()
+        and (filtered.named_by_region[name] == first.value(name)).all()
     ]
     if borrowed:
         yield f"{CAUTION}the disease's file has no {listing(borrowed)}, so {first.name}'s is used."

@@ -11,6 +11,7 @@ from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS, Stream
 from seird_core.errors import InputError
 from seird_core.models.diseases.disease import FIRST_DISEASE, Disease, built_in
+from seird_core.models.extended.ages import ByAge, by_age
 from seird_core.models.extended.channels import anchor_of, has_own_unit, report_unit
 from seird_core.models.extended.parameters import PARAMETERS
 from seird_core.models.model import SHARED, Model
@@ -105,7 +106,12 @@ def for_disease(disease: Disease) -> Model:
 def declare(data: Dataset, disease: Disease) -> Model:
     """Only what bears on the data's streams is fitted or listed."""
     model, anchor = for_disease(disease), anchor_of(data)
-    from_data = _wastewater_scales(data) | _plausible_shares(data, model)
+    ages, risks = by_age(data, disease), {}
+    if ages:
+        model = replace(model, parameters=(*model.parameters, *ages.parameters()))
+        risks = ages.reported_risks()
+    from_data = _wastewater_scales(data) | _plausible_shares(data, model.values(risks), ages)
+    from_data |= {(name, SHARED): risk for name, risk in risks.items()}
     idle = {stream.share for stream in STREAMS.values() if not has_own_unit(stream)}
     idle = (idle | {anchor.step}) - {anchor.share}
     if data.tests is None:
@@ -156,10 +162,19 @@ def implied_infected(data: Dataset, values: dict[str, Floats]) -> Floats:
     return most / values[anchor.share] / data.population / (1 - values["immune_share"])
 
 
-def _plausible_shares(data: Dataset, model: Model) -> dict[tuple[str, str], float]:
+def most_implied(data: Dataset, values: dict[str, Floats], ages: ByAge | None) -> Floats:
+    """By region: `implied_infected`, in the age group where it is highest."""
+    if not ages:
+        return implied_infected(data, values)
+    implied = implied_infected(ages.strata, ages.by_stratum(values))
+    return implied.reshape(len(data.regions), -1).max(axis=1)
+
+
+def _plausible_shares(
+    data: Dataset, values: dict[str, float], ages: ByAge | None
+) -> dict[tuple[str, str], float]:
     """A share at which a region would run out of people is raised."""
-    name, values = anchor_of(data).share, model.values()
-    implied = implied_infected(data, values)  # type: ignore[arg-type]
+    name, implied = anchor_of(data).share, most_implied(data, values, ages)  # type: ignore[arg-type]
     raised = np.minimum(values[name] * implied / _PLAUSIBLE_INFECTED, 1)
     regions = data.regions if len(data.regions) > 1 else (SHARED,)
     return {

@@ -10,6 +10,7 @@ from seird_core.models import reports
 from seird_core.models.batches import Filter
 from seird_core.models.drivers import CONDITIONS
 from seird_core.models.extended import totals
+from seird_core.models.extended.ages import ByAge, by_age
 from seird_core.models.extended.channels import CHANNEL_SIZE, MOST_CHANNELS, Layout
 from seird_core.models.extended.equations import Values
 from seird_core.models.extended.kernel import WORKSPACE_SHAPES, Inputs, Track, Workspace, run_filter
@@ -20,8 +21,8 @@ from seird_core.models.neighbours import neighbours
 from seird_core.simd.lanes import WIDTH
 
 
-def conditions_of(data: Dataset, steps_ahead: int = 0) -> np.ndarray:
-    """For each step and region, what is known before it."""
+def conditions_of(data: Dataset, ages: ByAge | None, steps_ahead: int = 0) -> np.ndarray:
+    """For each step and stratum, what is known before it."""
     tests = reports.known_daily_tests(data, steps_ahead)
     logs = pd.DataFrame(np.log(tests))
     conditions = np.zeros(tests.shape, CONDITIONS)
@@ -31,6 +32,9 @@ def conditions_of(data: Dataset, steps_ahead: int = 0) -> np.ndarray:
     for name, values in seasons_of(data, steps_ahead)._asdict().items():
         conditions[name] = values[:, None]
     conditions["last_growth"] = reports.previous(conditions["usual_growth"])
+    if ages:
+        conditions = conditions.repeat(len(ages.structure.bands), axis=1)
+        conditions["tests"] *= ages.people.ravel()
     return conditions
 
 
@@ -40,34 +44,40 @@ class ExtendedFilter(Filter):
 
     def __init__(self, data: Dataset, model: Model) -> None:
         super().__init__(data, model)
-        self.layout = Layout(data, model.streams)
+        self.ages = by_age(data, model.disease)
+        strata = self.strata = self.ages.strata if self.ages else data
+        self.layout = Layout(strata, model.streams)
         streams, absent = self.layout.streams, np.full(len(data.dates), np.nan)
-        by_region = reports.usable(np.stack([data.by_region(s.name) for s in streams], axis=-1))
-        conditions = conditions_of(data)
+        by_region = reports.usable(np.stack([strata.by_region(s.name) for s in streams], axis=-1))
+        conditions = conditions_of(data, self.ages)
         is_reported = np.isfinite(by_region).any(axis=-1)
         conditions["is_first"] = is_reported & (is_reported.cumsum(axis=0) == 1)
         if streams[0].name == "cases":
-            conditions["earlier"] = reports.earlier_cases(data)
-        lateness = np.empty((*by_region.shape, 2))
+            conditions["earlier"] = reports.earlier_cases(strata)
+        lateness = np.empty((*data.cases.shape, len(streams), 2))
         for index, stream in enumerate(streams):
             completeness, variance = lateness_of(data, stream.name)
             lateness[..., index, 0], lateness[..., index, 1] = np.log(completeness), variance
         self.inputs = Inputs(
             by_region,
             reports.usable(np.column_stack([data.totals.get(s.name, absent) for s in streams])),
-            lateness,
-            np.array([stream.weights(data.population) for stream in streams]),
+            lateness.repeat(len(strata.regions) // len(data.regions), axis=1),
+            np.array([stream.weights(strata.population) for stream in streams]),
             conditions,
             self.layout.wiring,
-            np.array(data.population, dtype=float),
-            data.contact,
-            neighbours(data.coupling),
+            np.array(strata.population, dtype=float),
+            strata.contact,
+            neighbours(strata.coupling),
             data.step_days,
         )
 
+    def named(self, values: Floats) -> dict[str, Floats]:
+        named = super().named(values)
+        return self.ages.by_stratum(named) if self.ages else named
+
     def arrange(self, values: Floats) -> tuple[Floats, ...]:
-        named, (blocks, _, regions, _) = self.model.named(values), values.shape
-        shared = values[..., [self.model.index(name) for name in Values._fields]]
+        named, blocks, regions = self.named(values), len(values), len(self.strata.regions)
+        shared = np.stack([named[name] for name in Values._fields], axis=-1)
         channels = np.empty((blocks, regions, MOST_CHANNELS, CHANNEL_SIZE, WIDTH))
         by_field = channels.transpose(2, 3, 0, 4, 1)
         for index, channel in enumerate(self.layout.channels(named)):
@@ -76,11 +86,11 @@ class ExtendedFilter(Filter):
         return np.moveaxis(shared, 1, -1).copy(), channels
 
     def new_workspace(self) -> Workspace:
-        rows = max(len(self.data.regions), MOST_CHANNELS)
+        rows = max(len(self.strata.regions), MOST_CHANNELS)
         return Workspace(*(np.zeros((rows, *shape, WIDTH)) for shape in WORKSPACE_SHAPES))
 
     def new_track(self, steps: int) -> Track:
-        cells, channels = (steps, len(self.data.regions)), len(self.layout.streams)
+        cells, channels = (steps, len(self.strata.regions)), len(self.layout.streams)
         size = self.layout.log_rt_in_force + 1
         return Track(
             predicted=Moments.zeros((2, *cells), size),

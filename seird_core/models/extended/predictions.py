@@ -7,10 +7,12 @@ import numpy as np
 from scipy import special
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.strata import known_by_column
+from seird_core.datasets.ages.structure import AgeStructure
 from seird_core.datasets.dataset import Dataset
 from seird_core.filtering.smoother import Smoothed
 from seird_core.models.diseases.disease import Disease, disease_of
-from seird_core.models.distributions import Predictive, total_spread, with_total
+from seird_core.models.distributions import Predictive
 from seird_core.models.drivers import Drivers
 from seird_core.models.extended import (
     caveats,
@@ -24,11 +26,12 @@ from seird_core.models.extended import (
 from seird_core.models.extended.channels import Channel, Layout, has_own_unit
 from seird_core.models.extended.equations import Values
 from seird_core.models.extended.filter import ExtendedFilter
-from seird_core.models.extended.predictive import Cumulative, Prediction, TotalAlone
+from seird_core.models.extended.predictive import Cumulative, OfKnownAge, Prediction, TotalAlone
 from seird_core.models.filter_pass import Band, FilterPass
 from seird_core.models.luck import Luck
 from seird_core.models.model import Model
 from seird_core.models.reports import running_total
+from seird_core.models.sums import Sums
 
 _RESAMPLES = 1000
 _PRIOR_STEPS = 2  # the default correlation weighs as much as this many steps
@@ -55,8 +58,27 @@ class ExtendedPass(FilterPass):
         return self.layout.channels(self.named)
 
     @property
+    def structure(self) -> AgeStructure | None:
+        return self.method.ages.structure if self.method.ages else None
+
+    @cached_property
+    def sums(self) -> Sums:
+        """A region's ages are at least as correlated as different regions."""
+        between = float(self.named["region_correlation"][0])
+        ages = len(self.structure.bands) if self.structure else 0
+        if ages < 2:
+            return Sums(ages, between)
+        within = float(self.named["age_correlation"][0])
+        if len(self.data.regions) == 1:
+            return Sums(ages, within)
+        return Sums(ages, between, max(within - between, 0) / max(1 - between, 1e-9))
+
+    @property
     def correlation(self) -> float:
-        return float(self.named["region_correlation"][0])
+        return self.sums.correlation
+
+    def luck(self, seed: int, runs: int) -> Luck:
+        return Luck(seed, runs, len(self.strata.regions), self.sums.ages, self.sums.age_bond)
 
     @property
     def freedom(self) -> float:
@@ -67,14 +89,16 @@ class ExtendedPass(FilterPass):
         return history.smooth_track(self.track, self.method.inputs.conditions["is_first"] > 0)
 
     def predictions(self) -> dict[str, Predictive]:
-        data, targets = self.data, dict[str, Predictive]()
+        data, targets = self.strata, dict[str, Predictive]()
         for name in data.streams:
             index = self.layout.position(name)
             new = targets[name] = (self._total_alone if name in data.totals else self._predict)(
                 index
             )
+            if self.structure and name not in data.totals:
+                targets[name] = OfKnownAge(new, known_by_column(self.data, name)[1:-1])
             if name == "deaths" and name not in data.totals:
-                before = with_total(running_total(data.deaths, data.cumulative_deaths))
+                before = self.sums.of(running_total(data.deaths, data.cumulative_deaths))
                 targets["cumulative_deaths"] = Cumulative(new, before[:-1])
         return targets
 
@@ -96,10 +120,10 @@ class ExtendedPass(FilterPass):
         return Prediction(
             equations.expect_report(mean, variance + noise, self.freedom),
             self.track.jump_chance[:-1],
-            np.full(len(self.data.regions), channel.unit),
-            self.data.population if stream.is_count else stream.most,
-            stream.weights(self.data.population),
-            self.correlation,
+            np.full(len(self.strata.regions), channel.unit),
+            self.strata.population if stream.is_count else stream.most,
+            stream.weights(self.strata.population),
+            self.sums,
             stream.is_count,
         )
 
@@ -113,9 +137,7 @@ class ExtendedPass(FilterPass):
         units = regions.weights * regions.unit
         parts = np.exp(np.minimum(mean[0], 100)) * units / units[-1]
         total = parts.sum(axis=1, keepdims=True)
-        of_regions = (
-            total_spread(parts * np.sqrt(variance[0]), self.correlation)[:, -1:] / total
-        ) ** 2
+        of_regions = (self.sums.spread(parts * np.sqrt(variance[0]))[:, -1:] / total) ** 2
         volatility = np.exp(scale[totals.LOG_VOLATILITY, :-1])
         noise = equations.noise_variance(self.channels[index], volatility)[:, :1]
         late = self.method.inputs.lateness[1:, :1, index]
@@ -129,7 +151,7 @@ class ExtendedPass(FilterPass):
         most = np.sum(regions.most * regions.weights)
         return TotalAlone(
             regions,
-            Prediction(report, 0 * total, units[-1:], most, np.ones(1), 0, regions.is_whole),
+            Prediction(report, 0 * total, units[-1:], most, np.ones(1), Sums(), regions.is_whole),
         )
 
     def states(self, alternatives: Sequence[Floats]) -> dict[str, Band]:
@@ -151,27 +173,35 @@ class ExtendedPass(FilterPass):
             total = (
                 self.track.totals[:, index, totals.WEIGHT] if is_total else np.ones(len(regional))
             )
-            weights[stream.name] = np.column_stack([regional, total])
+            weights[stream.name] = np.column_stack([self._by_age(regional, index), total])
         return weights
 
+    def _by_age(self, weights: Floats, index: int) -> Floats:
+        """Every column but the last. A region's weight is that of its ages' reports."""
+        if not self.sums.ages:
+            return weights
+        sizes = np.nan_to_num(self.method.inputs.reports[..., index]) + 1e-9
+        columns = self.sums.mean(weights, sizes / sizes.sum(axis=1, keepdims=True))
+        columns[:, -len(self.ages) :] = 1
+        return columns[:, :-1]
+
     def residual_estimates(self) -> dict[str, Band]:
-        """The mean product of two regions' normal scores, weighted as a total weighs them."""
-        if len(self.data.regions) == 1:
+        """The mean product of two parts' normal scores, weighted as a total weighs them."""
+        if len(self.strata.regions) == 1:
             return {}
         parts = [self._normal_scores(index) for index in range(len(self.layout.streams))]
         scores, weights = np.stack(parts, axis=-1)
         weights = weights / (weights.sum(axis=1, keepdims=True) + 1)
-        products = (weights * scores).sum(axis=1) ** 2 - ((weights * scores) ** 2).sum(axis=1)
-        squares = (weights * (weights.sum(axis=1, keepdims=True) - weights) * scores**2).sum(axis=1)
-        resamples = np.random.default_rng(0).integers(len(scores), size=(_RESAMPLES, len(scores)))
-        steps = np.vstack([np.arange(len(scores)), resamples])
-        prior = _PRIOR_STEPS * self.model.parameter("region_correlation").default
-        ratios = (products.sum(1)[steps].sum(1) + prior) / (
-            squares.sum(1)[steps].sum(1) + _PRIOR_STEPS
-        )
-        estimate, (low, high) = ratios[0], np.quantile(ratios, [0.025, 0.975])
-        band = np.clip([estimate, min(low, estimate), max(high, estimate)], 0, 1)
-        return {"region_correlation": Band(*band)}
+        pairs, regions = {"region_correlation": _pair_sums(scores, weights)}, len(self.data.regions)
+        if self.sums.ages > 1:
+            own = zip(np.split(scores, regions, 1), np.split(weights, regions, 1), strict=True)
+            within = np.sum([_pair_sums(*each) for each in own], axis=0)
+            between = {"region_correlation": pairs["region_correlation"] - within}
+            pairs = (between if regions > 1 else {}) | {"age_correlation": within}
+        return {
+            name: _correlation(sums[0], sums[1], self.model.parameter(name).default)
+            for name, sums in pairs.items()
+        }
 
     def _normal_scores(self, index: int) -> tuple[Floats, Floats]:
         """Of a channel's one-step errors, and the expected counts that weigh them."""
@@ -185,8 +215,24 @@ class ExtendedPass(FilterPass):
         scores = special.ndtri(special.stdtr(self.freedom, error / np.sqrt(report.variance)))
         counts = np.exp(np.minimum(self._predicted_output(index)[0][0], 30))
         if has_own_unit(self.layout.streams[index]):
-            counts = counts * self.data.population
+            counts = counts * self.strata.population
         return np.nan_to_num(np.clip(scores, -4, 4)), np.isfinite(error) * counts
 
     def caveats(self) -> list[str]:
         return list(caveats.find(self))
+
+
+def _pair_sums(scores: Floats, weights: Floats) -> Floats:
+    """(2, steps), over pairs of parts: the weighted products of their scores, and the squares."""
+    products = (weights * scores).sum(axis=1) ** 2 - ((weights * scores) ** 2).sum(axis=1)
+    squares = (weights * (weights.sum(axis=1, keepdims=True) - weights) * scores**2).sum(axis=1)
+    return np.array([products.sum(axis=1), squares.sum(axis=1)])
+
+
+def _correlation(products: Floats, squares: Floats, default: float) -> Band:
+    resamples = np.random.default_rng(0).integers(len(squares), size=(_RESAMPLES, len(squares)))
+    steps = np.vstack([np.arange(len(squares)), resamples])
+    prior = _PRIOR_STEPS * default
+    ratios = (products[steps].sum(1) + prior) / (squares[steps].sum(1) + _PRIOR_STEPS)
+    estimate, (low, high) = ratios[0], np.quantile(ratios, [0.025, 0.975])
+    return Band(*np.clip([estimate, min(low, estimate), max(high, estimate)], 0, 1))

@@ -1,5 +1,6 @@
 """The extended filter's one-step prediction of a stream, as quantiles by region and in total."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -7,7 +8,9 @@ import numpy as np
 from scipy import special
 
 from seird_core.arrays import Floats
+from seird_core.models.distributions import Predictive
 from seird_core.models.extended.equations import Report
+from seird_core.models.sums import Sums
 from seird_core.simd.compiled import Amount
 
 _DRAWS = 1000
@@ -23,11 +26,13 @@ class Prediction:
     unit: Floats  # (regions,)
     most: Amount  # in the stream's own units
     weights: Floats  # of the regions in the total
-    correlation: float
+    sums: Sums
     is_whole: bool
 
     def quantiles(self, levels: Floats) -> Floats:
         by_region = self.regional_quantiles(levels)
+        if self.sums.ages:
+            return self._by_age(by_region, levels)
         total = by_region[:, 0] if len(self.weights) == 1 else self._total(levels)
         return np.concatenate([by_region, total[:, None]], axis=1)
 
@@ -61,11 +66,23 @@ class Prediction:
         return np.expm1(low)
 
     def _total(self, levels: Floats) -> Floats:
-        """Every step reuses the same draws, so that no step's total depends on another."""
-        errors, picks = _shared_draws(len(self.weights), self.correlation, self.report.freedom)
+        weights = (self.weights * self.unit).astype(np.float32)
+        return _at_levels(np.array([weights @ counts for counts in self._draws()], float), levels)
+
+    def _by_age(self, by_stratum: Floats, levels: Floats) -> Floats:
+        """A column of one stratum has that one's own quantiles, and the others are drawn."""
+        sums, weights = self.sums, self.weights[None, :, None]
+        is_sum = sums.of(np.ones((1, len(self.weights))))[0] > 1
+        quantiles, factors = sums.of(by_stratum * weights), weights * self.unit[:, None]
+        for step, counts in enumerate(self._draws()):
+            quantiles[step, is_sum] = _at_levels(sums.of(counts * factors)[0, is_sum], levels)
+        return quantiles if self.is_whole else quantiles / sums.of(weights)
+
+    def _draws(self) -> Iterator[Floats]:
+        """(regions, draws) of counts. Steps reuse the same luck, so none depends on another."""
+        errors, picks = _shared_draws(len(self.weights), self.sums, self.report.freedom)
         offset, centre, variance = (part[..., None].astype(np.float32) for part in self.report[:3])
         most = (self.most / self.unit)[:, None].astype(np.float32)
-        totals = np.empty((len(self.jump_chance), _DRAWS))
 
         def draw(account: int, step: int, rows: Amount) -> Amount:
             cells = account, step, rows
@@ -77,9 +94,11 @@ class Prediction:
             if len(rows := np.flatnonzero(chance)):
                 jumped = picks[rows] < chance[rows, None]
                 counts[rows] = np.where(jumped, draw(1, step, rows), counts[rows])
-            totals[step] = (self.weights * self.unit).astype(np.float32) @ counts
-        totals.sort(axis=1)
-        return totals[:, np.minimum((levels * _DRAWS).astype(int), _DRAWS - 1)]
+            yield counts
+
+
+def _at_levels(draws: Floats, levels: Floats) -> Floats:
+    return np.sort(draws, axis=1)[:, np.minimum((levels * _DRAWS).astype(int), _DRAWS - 1)]
 
 
 @lru_cache(maxsize=4)
@@ -88,10 +107,13 @@ def _student_table(freedom: float) -> tuple[Floats, Floats]:
     return grid, np.clip(special.stdtrit(freedom, special.ndtr(grid)), -_MOST_ERROR, _MOST_ERROR)
 
 
-def _shared_draws(regions: int, correlation: float, freedom: float) -> tuple[np.ndarray, Floats]:
+def _shared_draws(regions: int, sums: Sums, freedom: float) -> tuple[np.ndarray, Floats]:
     """(regions, draws) of Student-t errors, and of the uniform numbers that pick an account."""
     random, common = np.random.default_rng(0), special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    own = random.standard_normal((regions, _DRAWS // 2))
+    own, correlation = random.standard_normal((regions, _DRAWS // 2)), sums.correlation
+    if sums.age_bond:
+        shared = random.standard_normal((regions // sums.ages, _DRAWS // 2)).repeat(sums.ages, 0)
+        own = np.sqrt(1 - sums.age_bond) * own + np.sqrt(sums.age_bond) * shared
     normal = np.sqrt(correlation) * common + np.sqrt(1 - correlation) * np.hstack(
         [own, -own[:, ::-1]]
     )
@@ -108,15 +130,31 @@ class TotalAlone:
     total: Prediction
 
     def quantiles(self, levels: Floats) -> Floats:
-        parts = (each.regional_quantiles(levels) for each in (self.regions, self.total))
-        return np.concatenate(list(parts), axis=1)
+        regions = self.regions
+        parts = (
+            regions.quantiles(levels)[:, :-1]
+            if regions.sums.ages
+            else regions.regional_quantiles(levels)
+        )
+        return np.concatenate([parts, self.total.regional_quantiles(levels)], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class OfKnownAge:
+    """An age group's reports lack those whose age goes unrecorded."""
+
+    whole: Predictive
+    known: Floats  # (steps, columns): the share that is expected to have an age
+
+    def quantiles(self, levels: Floats) -> Floats:
+        return self.whole.quantiles(levels) * self.known[..., None]
 
 
 @dataclass(frozen=True, eq=False)
 class Cumulative:
     """New counts on top of a known total."""
 
-    new: Prediction | TotalAlone
+    new: Predictive
     before: Floats  # (steps, regions and their total)
 
     def quantiles(self, levels: Floats) -> Floats:

@@ -29,7 +29,7 @@ _ASSUMPTIONS = (
 
 
 def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> Drivers:
-    data, values = filtered.data, filtered.values
+    data, values = filtered.strata, filtered.values
     steps, last = -(-days // data.step_days), len(data.dates) - 1
     known = range(step, min(step + steps, last) + 1)
     mixing = luck.mixing("tails", filtered.freedom, filtered.correlation)
@@ -59,7 +59,9 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
         importation=np.array(values.importation),
         transmission=course,
         outputs=tuple(_output(filtered, i, states[0], scales[0]) for i in range(scales.shape[-1])),
-        conditions=conditions_of(data, later)[step + 1 : step + 1 + steps],
+        conditions=conditions_of(filtered.data, filtered.method.ages, later)[
+            step + 1 : step + 1 + steps
+        ],
         detected=np.array(filtered.named["reported_share"]),
         tick_days=1,
         step_ticks=data.step_days,
@@ -121,7 +123,7 @@ def _history_targets(filtered: "ExtendedPass", states: Floats, scales: Floats) -
 
     The smoother's states are means of logs, and do not quite follow from one another.
     """
-    data, values, layout = filtered.data, filtered.values, filtered.layout
+    data, values, layout = filtered.strata, filtered.values, filtered.layout
     people = equations.people_in(np.moveaxis(states[:-1], -1, 0), values, data.population)
     rates, log_rt = (
         equations.daily_rates(values),
@@ -158,7 +160,7 @@ def _draw_shocks(filtered: "ExtendedPass", steps: int, luck: Luck, mixing: Float
     for step in range(steps):
         shocks[:, step] = luck.normal(f"shock {step}", len(shared), correlation)
     volatility, log_rt = (
-        _volatility(filtered, np.array([len(filtered.data.dates)]))[0, :, -1],
+        _volatility(filtered, np.array([len(filtered.strata.dates)]))[0, :, -1],
         filtered.track.filtered.mean[0, -1, :, LOG_RT],
     )
     rt_variance, _ = drift.shock_variances(filtered.values, log_rt, volatility, 7)
@@ -168,19 +170,19 @@ def _draw_shocks(filtered: "ExtendedPass", steps: int, luck: Luck, mixing: Float
 
 def _volatility(filtered: "ExtendedPass", steps: np.ndarray) -> Floats:
     """Each channel's and then the epidemic's, at each of `steps`. Past the data it fades to 1."""
-    track, last = filtered.track, len(filtered.data.dates) - 1
+    track, last = filtered.track, len(filtered.strata.dates) - 1
     known = track.volatility.copy()
     for index in np.flatnonzero(filtered.layout.wiring["is_total"]):
         known[..., index] = np.exp(track.totals[:, index, totals.LOG_VOLATILITY, None])
     prompt = known[..., filtered.layout.wiring["is_prompt"] > 0]
     known = np.dstack([known, np.exp(np.log(prompt).mean(axis=-1))])
-    memory = VOLATILITY_MEMORY ** (filtered.data.step_days / 7 * np.maximum(steps - 1 - last, 0))
+    memory = VOLATILITY_MEMORY ** (filtered.strata.step_days / 7 * np.maximum(steps - 1 - last, 0))
     return known[np.minimum(steps - 1, last)] ** memory[:, None, None]
 
 
 def _output(filtered: "ExtendedPass", index: int, state: Floats, scales: Floats) -> Output:
     stream, channel = filtered.layout.streams[index], filtered.channels[index]
-    wire, days = filtered.layout.wiring[index], filtered.data.step_days
+    wire, days = filtered.layout.wiring[index], filtered.strata.step_days
     queue = np.exp(np.minimum(state[..., wire["first_stage"] :][..., : wire["stages"]], 20))
     if wire["is_total"]:
         queue = queue * np.exp(scales[..., [index]])
@@ -209,7 +211,7 @@ def _report(
     lead: int,
 ) -> Floats:
     """A week's reports, with the filter's own noise. A daily fit's seven errors average out."""
-    data, index = filtered.data, filtered.layout.position(name)
+    data, index = filtered.strata, filtered.layout.position(name)
     stream, channel = filtered.layout.streams[index], filtered.channels[index]
     unit = channel.unit * (1 if stream.kind == "events" else data.step_days / 7)
     steps = step + 1 + (lead + 7 * np.arange(expected.shape[1])) // data.step_days

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import special
 
 from seird_core.arrays import Bools, Floats
-from seird_core.models.distributions import total_spread, with_total
 from seird_core.models.extended import equations, history
 from seird_core.models.extended.channels import LOG_EXPOSED, LOG_INFECTIOUS, REMOVED_SHARE
 from seird_core.models.filter_pass import Band
@@ -51,10 +50,11 @@ class _States:
     """Arrays are (steps, regions). A spread is a Student-t scale, in the amount's own units."""
 
     def __init__(self, filtered: "ExtendedPass") -> None:
-        self.filtered, self.data, self.layout = filtered, filtered.data, filtered.layout
+        self.filtered, self.data, self.layout = filtered, filtered.strata, filtered.layout
+        self.sums = filtered.sums
         self.logs = np.moveaxis(filtered.smoothed.moments.mean, -1, 0)
         self.scales = np.moveaxis(np.sqrt(filtered.smoothed.moments.variance), -1, 0)
-        self.people, self.everyone = self.data.population, with_total(self.data.population[None])
+        self.people, self.everyone = self.data.population, self.sums.of(self.data.population[None])
         self.student = special.stdtrit(filtered.freedom, 0.975)
         self.share_error = filtered.named["reported_share_doubt"][0]
 
@@ -63,14 +63,16 @@ class _States:
         exposed, infectious = self._count(LOG_EXPOSED), self._count(LOG_INFECTIOUS)
         dead = self._dead if self.data.has("deaths") else Band(*[0 * self.everyone] * 3)
         room = people - equations.least_susceptible(values, people) - exposed - infectious
-        removed = np.clip(self.logs[REMOVED_SHARE] * people, dead.estimate[:, :-1], room)
+        removed = np.clip(self.logs[REMOVED_SHARE] * people, self.sums.parts(dead.estimate), room)
         removed_spread, immune = scales[REMOVED_SHARE] * people, values.immune_share * people
         touched = exposed + infectious + removed
         touched_spread = removed_spread + (exposed + infectious) * scales[LOG_INFECTIOUS]
         onsets = np.exp(np.minimum(self.logs[self.layout.log_onsets], np.log(people)))
         infections = np.clip(onsets + np.diff(exposed, axis=0, prepend=exposed[:1]), 0, people)
         not_susceptible = self._share_band(touched, touched_spread, immune)
-        recovered = self._share_band(removed - dead.estimate[:, :-1], removed_spread, immune)
+        recovered = self._share_band(
+            removed - self.sums.parts(dead.estimate), removed_spread, immune
+        )
         is_first = self.filtered.method.inputs.conditions["is_first"] > 0
         ever_infected = _ever_infected(touched, infections, people, immune, is_first)
         bands = {
@@ -98,13 +100,17 @@ class _States:
             * self.filtered.method.inputs.conditions["tests"]
         )
         cases = np.clip(np.nan_to_num(self.data.cases) - false, 0, self.people)
-        weekly = np.where(self.filtered.weights()["cases"][:, :-1] >= _TRUSTED, cases, 0)
-        estimate = with_total(np.maximum(bands["infections"].estimate[:, :-1], weekly))
+        weekly = np.where(self.sums.parts(self.filtered.weights()["cases"]) >= _TRUSTED, cases, 0)
+        estimate = self.sums.of(np.maximum(self.sums.parts(bands["infections"].estimate), weekly))
         _, low, high = bands["infections"]
-        infections = Band(estimate, np.maximum(low, with_total(weekly)), np.maximum(high, estimate))
+        infections = Band(
+            estimate, np.maximum(low, self.sums.of(weekly)), np.maximum(high, estimate)
+        )
         ever = bands["ever_infected"]  # some may be reinfections, so the estimate stands
         before = total_before(self.data.cases, self.data.cumulative_cases)
-        least = np.minimum(with_total(before + cases.cumsum(axis=0)) / self.everyone, ever.estimate)
+        least = np.minimum(
+            self.sums.of(before + cases.cumsum(axis=0)) / self.everyone, ever.estimate
+        )
         return bands | {
             "infections": infections,
             "ever_infected": ever._replace(low=np.maximum(ever.low, least)),
@@ -115,9 +121,7 @@ class _States:
 
     def _factors(self, amount: Floats, spread: Floats, share_error: float) -> tuple[Floats, Floats]:
         """From an estimate to its limits. Fewer infections mean a larger share, up to 1."""
-        relative = total_spread(spread, self.filtered.correlation) / np.maximum(
-            with_total(amount), 1e-12
-        )
+        relative = self.sums.spread(spread) / np.maximum(self.sums.of(amount), 1e-12)
         share = self.filtered.channels[0].share if self.layout.streams[0].is_count else 1e-9
         downward = min(_NORMAL * share_error, -np.log(np.min(share)))
         low, high = (
@@ -128,15 +132,15 @@ class _States:
 
     def _count_band(self, amount: Floats, spread: Floats, share_error: float | None = None) -> Band:
         error = self.share_error if share_error is None else share_error
-        (low, high), total = self._factors(amount, spread, error), with_total(amount)
+        (low, high), total = self._factors(amount, spread, error), self.sums.of(amount)
         return Band(total, total * low, np.minimum(total * high, np.maximum(self.everyone, total)))
 
     def _share_band(self, amount: Floats, spread: Floats, immune: Floats) -> Band:
         """The factors scale the hazard of those not immune at first, so no share passes 1."""
         immune = np.minimum(immune, amount)
         low, high = self._factors(amount - immune, spread, self.share_error)
-        at_risk = 1 - with_total(immune) / self.everyone
-        spared = np.clip((1 - with_total(amount) / self.everyone) / at_risk, 0, 1)
+        at_risk = 1 - self.sums.of(immune) / self.everyone
+        spared = np.clip((1 - self.sums.of(amount) / self.everyone) / at_risk, 0, 1)
         return Band(*(1 - at_risk * spared**factor for factor in (1, low, high)))
 
     def _stream(self, name: str) -> tuple[Floats, Floats]:
@@ -151,10 +155,11 @@ class _States:
 
     def _total_alone(self, name: str) -> Band:
         amount, relative = self._stream(name)
-        weights = self.layout.streams[self.layout.position(name)].weights(self.people)
+        stream = self.layout.streams[self.layout.position(name)]
+        weights = stream.weights(self.people)
         parts = amount * weights
         low, high = self._factors(parts, parts * relative, 0)
-        estimate = np.column_stack([amount, parts.sum(axis=1)])
+        estimate = self.sums.of(amount) if stream.is_count else self.sums.mean(amount, weights)
         return Band(estimate, estimate * low, estimate * high)
 
     @cached_property
@@ -171,17 +176,16 @@ class _States:
         seen = np.maximum(reported - filled_in.cumsum(axis=0), 0)
         spread = awaited * self.scales[stages[0]] + (filled_in * relative).cumsum(axis=0)
         unseen = self._count_band(reported + awaited - seen, spread, 0)
-        return Band(*(np.minimum(with_total(seen) + part, self.everyone) for part in unseen))
+        return Band(*(np.minimum(self.sums.of(seen) + part, self.everyone) for part in unseen))
 
     def _reproduction(self, infectious: Floats) -> Band:
-        """The total is the regions' mean, weighted by their infectious."""
+        """A sum's is the mean of its parts', weighted by their infectious."""
         index = self.layout.log_rt_in_force
         values, scales = np.exp(np.clip(self.logs[index], -_WIDEST, _WIDEST)), self.scales[index]
-        parts = values * (infectious + 1e-9) / (infectious + 1e-9).sum(axis=1, keepdims=True)
-        total = parts.sum(axis=1)
-        estimate = np.column_stack([values, total])
-        of_total = total_spread(parts * scales, self.filtered.correlation)[:, -1] / total
-        factor = np.exp(np.minimum(_RT_REACH * np.column_stack([scales, of_total]), _WIDEST))
+        weights = (infectious + 1e-9) / (infectious + 1e-9).sum(axis=1, keepdims=True)
+        estimate, parts = self.sums.mean(values, weights), values * weights
+        relative = self.sums.spread(parts * scales) / self.sums.of(parts)
+        factor = np.exp(np.minimum(_RT_REACH * relative, _WIDEST))
         return Band(estimate, estimate / factor, estimate * factor)
 
 

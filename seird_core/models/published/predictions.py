@@ -149,6 +149,8 @@ class PublishedPass(FilterPass):
         notes = [
             "This model holds every rate constant over the window, and has binomial noise only."
         ]
+        if self.data.ages:
+            notes.append("This model has no ages, so it is fitted to their sums.")
         if np.isfinite(self.method.reports["tests"]).any():
             notes.append("Testing rates follow the last known test volume, not ε1 and ε2 as set.")
         floor, cases = self.track.false_positives[1:], self.method.reports["cases"][1:]

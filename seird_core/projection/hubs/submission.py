@@ -68,7 +68,7 @@ def hub_file(
             "model_id",
         )
     hub = tasks if isinstance(tasks, Hub) else read_hub(tasks)
-    reference = ahead.growth["date"].min()
+    ahead, reference = ahead.of_age(), ahead.growth["date"].min()
     mapping = _Mapping(ahead, fit.data, hub.round_of(reference), reference)
     disease = fit.assumed_disease
     for task in mapping.round.model_tasks:
