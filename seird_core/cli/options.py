@@ -84,6 +84,16 @@ def load_data(
     add_rows: Annotated[
         bool, _flag("Add up the rows of one region and date, if they are its parts.", "--add-rows")
     ] = False,
+    by_age: Annotated[
+        bool | None,
+        _flag(
+            "Keep the age groups, or add them up. Unasked, only the plain table's are kept.",
+            "--by-age/--no-by-age",
+        ),
+    ] = None,
+    contacts: Annotated[
+        Path | None, _flag("A square table of how many of each age someone meets in a day.")
+    ] = None,
 ) -> Any:
     """Load, and put the data-quality report on standard error."""
     flags = dict(locals())

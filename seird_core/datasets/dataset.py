@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from seird_core.arrays import Floats, frozen
-from seird_core.datasets.ages.groups import AgeGroups, Contacts
+from seird_core.datasets.ages.bands import check_bands
+from seird_core.datasets.ages.groups import SETTINGS, AgeGroups, Contacts
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS
 from seird_core.errors import InputError
 
@@ -130,6 +131,27 @@ class Dataset:
                     )
         self._freeze_streams("regional", shape, {*STREAMS} - {*FIRST_STREAMS})
         self._freeze_streams("totals", shape[:1], {*STREAMS})
+        if self.ages:
+            object.__setattr__(self, "ages", self._checked_ages(self.ages))
+        if self.contacts:
+            object.__setattr__(self, "contacts", self._checked_contacts(self.contacts))
+
+    def _checked_ages(self, ages: AgeGroups) -> AgeGroups:
+        bands, population = check_bands(ages.bands), frozen(ages.population)
+        if population.shape != (len(self.regions), len(bands)) or not (population > 0).all():
+            raise InputError(f"Every age group of {self.name} needs a population above zero.")
+        reports = {name: frozen(values) for name, values in ages.reports.items()}
+        for name, values in reports.items():
+            if name not in STREAMS or values.shape != (len(self.dates), *population.shape):
+                raise InputError(f"The {name} of {self.name} do not match its age groups.")
+        return AgeGroups(bands, population, reports)
+
+    def _checked_contacts(self, contacts: Contacts) -> Contacts:
+        bands, per_day = check_bands(contacts.bands), frozen(contacts.per_day)
+        shapes = [(settings, len(bands), len(bands)) for settings in (1, len(SETTINGS))]
+        if per_day.shape not in shapes or not (np.isfinite(per_day) & (per_day >= 0)).all():
+            raise InputError(f"The contacts of {self.name} need a number for each pair of ages.")
+        return Contacts(bands, per_day)
 
     def _freeze_streams(self, holder: str, shape: tuple[int, ...], allowed: set[str]) -> None:
         streams = {name: frozen(values) for name, values in getattr(self, holder).items()}
@@ -140,4 +162,5 @@ class Dataset:
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d} by {self.step}"
-        return f"<Dataset {self.name!r}: {len(self.regions)} regions, {span}>"
+        ages = f", {len(self.ages.bands)} ages" if self.ages else ""
+        return f"<Dataset {self.name!r}: {len(self.regions)} regions{ages}, {span}>"

@@ -12,6 +12,7 @@ from seird_core.datasets.dates import parse_day
 from seird_core.datasets.diseases import check_disease
 from seird_core.datasets.publishers.bundled import BUNDLED, read_bundled
 from seird_core.datasets.quality import assess
+from seird_core.datasets.reading.ages.contacts import with_contacts
 from seird_core.datasets.reading.files import File as File  # a source that is not on disk
 from seird_core.datasets.reading.files import Source
 from seird_core.datasets.reading.options import ReadOptions, check_choice, parse_where
@@ -50,6 +51,8 @@ def load(
     week_date: str | None = None,
     counts: str | None = None,
     line_list: bool = False,
+    by_age: bool | None = None,
+    contacts: Source | None = None,
 ) -> Dataset:
     """Read files, a bundled name such as "texas-flu", or both. The keywords are the flags.
 
@@ -58,6 +61,8 @@ def load(
     name or a TOML file, and picks a publisher's columns. `as_of` ignores what was published later,
     and `completeness` gives the share of the newest weeks that is reported, the newest first.
     `where` keeps only some rows, as {"sex": "F"} or ["age=0-4", "age=5-17"].
+    `by_age` keeps the age groups, as a plain table's are unless it is False. `contacts` is a
+    square table of how many people of each age someone meets in a day.
     What was assumed, and the faults found, are in the result's `findings`.
     """
     check_choice(step, ("day", "week"), "step")
@@ -86,6 +91,7 @@ def load(
         counts,
         line_list,
         tuple(regions.split(",") if isinstance(regions, str) else map(str, regions or ())),
+        by_age,
     )
     if not files:
         raise InputError(f"Give a file of counts, or one of {', '.join(BUNDLED)}.")
@@ -102,6 +108,7 @@ def load(
         data = read_bundled(bundled[0], options, coupling, beside)
     else:
         data = read(files, options, step or "week", coupling)
+    data = with_contacts(data, contacts, encoding)
     data = selection.select(data, start, end, regions, step)
     data = replace(data, findings=(*data.findings, *assess(data)))
     return with_completeness(selection.exclude(data, exclude), completeness)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import SERIES, TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 
@@ -12,7 +13,25 @@ _FORMULA = r"'*[=+\-@\t\r]"
 
 
 def to_table(data: Dataset) -> pd.DataFrame:
-    """One row for each date and region, and for the total if a stream is known only for that."""
+    """One row for each date and region, and for the total if a stream is known only for that.
+
+    Data with ages have a row for each of those too, beside that of the age "all".
+    """
+    table = _all_ages(data)
+    if (ages := data.ages) is None:
+        return table
+    keys = ["date", "region", "age"]
+    index = pd.MultiIndex.from_product([data.dates, data.regions, ages.bands], names=keys)
+    columns = {"population": np.tile(ages.population, (len(data.dates), 1, 1)), **ages.reports}
+    groups = pd.DataFrame({n: values.ravel() for n, values in columns.items()}, index).reset_index()
+    table.insert(2, "age", ALL_AGES)
+    order = {region: position for position, region in enumerate((*data.regions, TOTAL))}
+    return pd.concat([groups, table])[[*table]].sort_values(
+        keys[:2], key=lambda c: c.map(order) if c.name == "region" else c, ignore_index=True
+    )
+
+
+def _all_ages(data: Dataset) -> pd.DataFrame:
     regions = [*data.regions, TOTAL] if data.totals else list(data.regions)
     columns = {"population": np.tile(data.population, (len(data.dates), 1))}
     columns |= {name: data.by_region(name) for name in _printed(data)}

@@ -58,6 +58,8 @@ def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
     series = {name: np.array(getattr(data, name)) for name in SERIES[:4]}
     regional = {name: np.array(values) for name, values in data.regional.items()}
     totals = {name: np.array(values) for name, values in data.totals.items()}
+    ages = data.ages and data.ages.with_reports(lambda _, values: np.array(values))
+    by_age = ages.reports.values() if ages else ()
     findings, blanked = list(data.findings), []
     for value in dates:
         day = pd.Timestamp(parse_day(value, "exclude"))
@@ -66,9 +68,11 @@ def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
             raise InputError(f"Cannot exclude {day:%Y-%m-%d}: it is outside the data.", "exclude")
         findings.append(_excluded(data, step))
         blanked.append(data.dates[step])
-        for values in (*series.values(), *regional.values(), *totals.values()):
+        for values in (*series.values(), *regional.values(), *totals.values(), *by_age):
             values[step] = np.nan
-    data = replace(data, findings=tuple(findings), regional=regional, totals=totals, **series)  # type: ignore[arg-type]
+    data = replace(
+        data, findings=tuple(findings), regional=regional, totals=totals, ages=ages, **series
+    )  # type: ignore[arg-type]
     return vintages.without_stale_revisions(data, blanked)
 
 
@@ -139,6 +143,7 @@ def _take(data: Dataset, steps: slice, columns: list[int]) -> Dataset:
     }
     kept, first, last = {None, TOTAL, *regions}, f"{dates[0]:%Y-%m-%d}", f"{dates[-1]:%Y-%m-%d}"
     shapes = [f for f in (data.boundaries or {}).get("features", []) if f["id"] in kept]
+    ages = data.ages and data.ages.with_reports(lambda _, values: values[steps][:, columns])
     return replace(
         data,
         dates=dates,
@@ -153,6 +158,7 @@ def _take(data: Dataset, steps: slice, columns: list[int]) -> Dataset:
         truth=data.truth and replace(data.truth, states=data.truth.states[steps][:, columns]),
         regional={name: values[steps][:, columns] for name, values in data.regional.items()},
         totals={name: values[steps] for name, values in data.totals.items()},
+        ages=ages and replace(ages, population=ages.population[columns]),
         **series,
     )
 
@@ -163,7 +169,7 @@ def _vintages_by_week(data: Dataset) -> Dataset:
         return weekly
     days = vintages.publication_days(data)
     each = ((day, _by_week(vintages.known_on(data, day))) for day in days)
-    streams = {name.removeprefix("cumulative_") for name in data.revisions["stream"].unique()}
+    streams = {vintages.stream_of(name) for name in data.revisions["stream"].unique()}
     return vintages.with_vintages(each, weekly, streams)
 
 
@@ -188,6 +194,9 @@ def _by_week(data: Dataset) -> Dataset:
             name: calendars.by_week(values, days, STREAMS[name].adds_over_time)
             for name, values in getattr(data, holder).items()
         }
+    series["ages"] = data.ages and data.ages.with_reports(
+        lambda name, values: calendars.by_week(values, days, STREAMS[name].adds_over_time)
+    )
     truth = data.truth and replace(data.truth, states=data.truth.states[days][6::7])
     dates = data.dates[days][6::7]
     return replace(data, step="week", dates=dates, findings=tuple(findings), truth=truth, **series)

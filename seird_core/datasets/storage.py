@@ -10,11 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from seird_core.arrays import Floats, frozen
+from seird_core.datasets.ages.groups import AgeGroups, Contacts
 from seird_core.datasets.dataset import SERIES, Dataset, Finding, Truth
 from seird_core.datasets.vintages import COLUMNS, with_revisions
 from seird_core.formats import parse_versioned
 
-VERSION = 2  # version 1 had only cases and deaths, and no disease or vintages
+VERSION = 3  # 2 had no ages or contacts, and 1 only cases and deaths, with no disease or vintages
 _STREAM_HOLDERS = ("regional", "totals")
 
 
@@ -59,6 +60,8 @@ def dataset_from_bytes(content: bytes) -> Dataset:
             recipe=stored.get("recipe", {}),
             as_of=stored.get("as_of") and pd.Timestamp(stored["as_of"]),
             completeness=tuple(stored.get("completeness", ())),
+            ages=stored.get("ages") and AgeGroups(**stored["ages"]),
+            contacts=stored.get("contacts") and Contacts(**stored["contacts"]),
             **{name: stored[name] for name in SERIES},
             **{holder: stored.get(holder, {}) for holder in _STREAM_HOLDERS},
         )
@@ -90,7 +93,21 @@ def _numbers(data: Dataset) -> dict[str, Any]:
         },
         **({"completeness": data.completeness} if data.completeness else {}),
         **_vintages(data),
+        **_ages(data),
     }
+
+
+def _ages(data: Dataset) -> dict[str, Any]:
+    stored: dict[str, Any] = {}
+    if ages := data.ages:
+        stored["ages"] = {
+            "bands": ages.bands,
+            "population": ages.population.tolist(),
+            "reports": {name: _with_nulls(values) for name, values in ages.reports.items()},
+        }
+    if contacts := data.contacts:
+        stored["contacts"] = {"bands": contacts.bands, "per_day": contacts.per_day.tolist()}
+    return stored
 
 
 def _vintages(data: Dataset) -> dict[str, Any]:

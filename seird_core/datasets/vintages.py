@@ -12,8 +12,19 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import SERIES, TOTAL, Dataset, Finding
 from seird_core.errors import InputError
 
-# `stream` may also be one of the other SERIES, since running totals are revised too.
+# `stream` may also be one of the other SERIES, since running totals are revised too,
+# or one age group's part of a stream, as `of_age` names it.
 COLUMNS = ("as_of", "date", "region", "stream", "value")
+_AGED = " aged "
+
+
+def of_age(stream: str, band: str) -> str:
+    return f"{stream}{_AGED}{band}"
+
+
+def stream_of(name: str) -> str:
+    """Of a name in the revisions."""
+    return name.removeprefix("cumulative_").partition(_AGED)[0]
 
 
 def with_vintages(
@@ -26,9 +37,7 @@ def with_vintages(
     `streams` names those that have vintages, if not all do.
     """
     known: dict[str, Any] = {
-        name: np.nan
-        for name in _held(newest)
-        if streams is None or name.removeprefix("cumulative_") in streams
+        name: np.nan for name in _held(newest) if streams is None or stream_of(name) in streams
     }
     parts, day = [], None
     for day, vintage in vintages:
@@ -78,6 +87,7 @@ def known_on(data: Dataset, day: date | pd.Timestamp) -> Dataset:
     as_of, revised = published[published <= day][-1], {*data.revisions["stream"].unique()}
     regional, totals = dict(data.regional), dict(data.totals)
     series: dict[str, Any] = {}
+    by_age = {}
     for name in _held(data):
         if name in revised:
             values = next(snapshots(data, name, [as_of]))
@@ -85,8 +95,14 @@ def known_on(data: Dataset, day: date | pd.Timestamp) -> Dataset:
             values = np.where((data.dates <= day)[:, None], _grid(data, name), np.nan)
         if name in totals:
             totals[name] = values[:, 0]
+        elif _AGED in name:
+            by_age[name] = values
         else:
             (series if name in SERIES else regional)[name] = values
+    if ages := data.ages:
+        series["ages"] = ages.with_reports(
+            lambda name, _: np.stack([by_age[of_age(name, band)] for band in ages.bands], axis=-1)
+        )
     return replace(
         data,
         regional=regional,
@@ -139,7 +155,15 @@ def too_early(name: str, day: date, first: date) -> InputError:
 
 def _held(data: Dataset) -> list[str]:
     series = [name for name in SERIES if getattr(data, name) is not None]
-    return list(dict.fromkeys([*series, *data.regional, *data.totals]))
+    return list(dict.fromkeys([*series, *data.regional, *data.totals, *_by_age(data)]))
+
+
+def _by_age(data: Dataset) -> dict[str, Floats]:
+    return {
+        of_age(name, band): values[..., position]
+        for name, values in (data.ages.reports.items() if data.ages else ())
+        for position, band in enumerate(data.ages.bands if data.ages else ())
+    }
 
 
 def _columns(data: Dataset, name: str) -> pd.Index:
@@ -147,5 +171,5 @@ def _columns(data: Dataset, name: str) -> pd.Index:
 
 
 def _grid(data: Dataset, name: str) -> pd.DataFrame:
-    values = data.totals.get(name, data.by_region(name))
+    values = (_by_age(data) if _AGED in name else data.totals).get(name, data.by_region(name))
     return pd.DataFrame(values, data.dates, _columns(data, name))

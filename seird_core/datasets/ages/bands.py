@@ -41,6 +41,13 @@ def membership(bands: Sequence[str]) -> Floats:
     return members
 
 
+def check_bands(bands: Iterable[str]) -> tuple[str, ...]:
+    bands = tuple(bands)
+    if not bands or any(a.stop > b.start for a, b in pairwise(map(years_of, bands))):
+        raise InputError("Age groups must come youngest first, and not overlap.", "ages")
+    return bands
+
+
 def covered_years(bands: Iterable[str]) -> Floats:
     """(years,): 1 for each that lies in any of the bands."""
     covered = np.zeros(YEARS)

@@ -1,7 +1,7 @@
 """What a data set may hold of ages: its reports by age, and the user's contact matrix."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 from seird_core.arrays import Floats
 
@@ -15,6 +15,10 @@ class AgeGroups:
     bands: tuple[str, ...]  # youngest first
     population: Floats  # (regions, bands)
     reports: Mapping[str, Floats]  # by stream: (dates, regions, bands)
+
+    def with_reports(self, change: Callable[[str, Floats], Floats]) -> "AgeGroups":
+        """With each stream's values put through `change`, which is given its name too."""
+        return replace(self, reports={name: change(name, v) for name, v in self.reports.items()})
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,15 @@ NSSP = Publisher(  # data set rdmq-nq56
         "rsv": {"ed_percent": ("percent_visits_rsv",)},
     },
 )
+_NHSN_DISEASES = (("covid", "c19", "COVID-19"), ("flu", "flu", "Influenza"), ("rsv", "rsv", "RSV"))
+_NHSN_AGES = (
+    ("0-4", "ped0to4", "Pediatric"),
+    ("5-17", "ped5to17", "Pediatric"),
+    ("18-49", "adult18to49", "Adult"),
+    ("50-64", "adult50to64", "Adult"),
+    ("65-74", "adult65to74", "Adult"),
+    ("75+", "adult75plus", "Adult"),
+)
 NHSN = Publisher(  # data sets ua7e-t2fy and, with the preliminary week, mpgq-jmmr
     "CDC NHSN",
     needed={
@@ -28,11 +37,17 @@ NHSN = Publisher(  # data sets ua7e-t2fy and, with the preliminary week, mpgq-jm
                 f"Total Patients Hospitalized with {spelled}",
             ),
         }
-        for pathogen, short, spelled in (
-            ("covid", "c19", "COVID-19"),
-            ("flu", "flu", "Influenza"),
-            ("rsv", "rsv", "RSV"),
-        )
+        for pathogen, short, spelled in _NHSN_DISEASES
+    },
+    ages={
+        pathogen: {
+            band: (
+                f"numconf{short}newadm{code}",
+                f"Number of {kind} {spelled} Admissions, {band} years",
+            )
+            for band, code, kind in _NHSN_AGES
+        }
+        for pathogen, short, spelled in _NHSN_DISEASES
     },
     unusable=(
         Period(None, "2022-01-31", "hospitals did not yet have to report flu", "flu"),

@@ -23,6 +23,7 @@ class Publisher:
     needed: Headings = field(default_factory=dict)  # these mark them too, and give roles
     optional: Headings = field(default_factory=dict)
     streams: Mapping[str, Headings] = field(default_factory=dict)  # by pathogen
+    ages: Mapping[str, Headings] = field(default_factory=dict)  # admissions by pathogen and band
     guesses_counts: bool = False  # its columns of counts are found as in anyone's table
     is_own: bool = False  # nobody's format: the user's own table
     by_county: bool = False  # an area with no population is then no place

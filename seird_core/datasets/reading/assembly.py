@@ -22,7 +22,7 @@ Forms = tuple[pd.DataFrame, pd.DataFrame]  # new and cumulative
 def assemble(file: str, place: Place, step: str, findings: list[Finding], **fields: Any) -> Dataset:
     name = PurePath(file).name.split(".")[0] or "data"
     areas, series = place.collection.areas, _with_overall_tests(place, findings)
-    measures = _measures(name, series, step, findings)
+    measures = on_calendar(name, series, step, findings)
     if not measures:
         raise InputError(f"{name} has no counts: every cell is empty.")
     leading = [measures[m][0].index for m in STREAMS if m in measures]
@@ -43,7 +43,7 @@ def assemble(file: str, place: Place, step: str, findings: list[Finding], **fiel
     of_total = {role: values.to_frame() for role, values in place.collection.totals.items()}
     fields |= {
         "regional": {m: columns.pop(m) for m in STREAMS if m in columns and m not in FIRST_STREAMS},
-        "totals": _cut_to(dates, _measures(name, of_total, step, findings), findings),
+        "totals": _cut_to(dates, on_calendar(name, of_total, step, findings), findings),
         "labels": tuple(areas["label"]),
     }
     fields["findings"] = tuple(dict.fromkeys(findings))
@@ -52,7 +52,7 @@ def assemble(file: str, place: Place, step: str, findings: list[Finding], **fiel
     )
 
 
-def _measures(
+def on_calendar(
     name: str, series: dict[str, pd.DataFrame], step: str, findings: list[Finding]
 ) -> dict[str, Forms]:
     measures = {}
@@ -62,7 +62,7 @@ def _measures(
             frame if frame is not None and frame.notna().any(axis=None) else None for frame in given
         ]
         if any(frame is not None for frame in given):
-            measures[measure] = _on_calendar(name, measure, given, step, findings)
+            measures[measure] = _measure_on_calendar(name, measure, given, step, findings)
     return measures
 
 
@@ -109,7 +109,7 @@ def _with_overall_tests(place: Place, findings: list[Finding]) -> dict[str, pd.D
     return series
 
 
-def _on_calendar(
+def _measure_on_calendar(
     name: str,
     measure: str,
     given: list[pd.DataFrame | None],

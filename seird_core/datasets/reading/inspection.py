@@ -40,7 +40,7 @@ def inspect(files: Sequence[File], options: ReadOptions) -> Inspection:
     layouts, guesses = layouts_of(files, options), dict[str, str]()
     for layout in reversed(layouts):
         with suppress(InputError):  # only its values tell whether a count is cumulative
-            table = read_table(layout, options, [])
+            table, _ = read_table(layout, options, [])
             guesses |= {role: layout.sheet.name for role in table.series if role in COUNT_ROLES}
             layout = table.layout
         guesses |= {role: layout.heading(role) or "(no heading)" for role in layout.roles}

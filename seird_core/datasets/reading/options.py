@@ -42,6 +42,7 @@ class ReadOptions:
     counts: str | None = None  # "new" or "cumulative", where no heading says
     line_list: bool = False
     regions: tuple[str, ...] = ()  # only these need populations
+    by_age: bool | None = None  # None keeps the ages of a plain table alone
 
     def __post_init__(self) -> None:
         for role in self.columns:

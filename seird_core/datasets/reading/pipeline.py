@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import pandas as pd
 
 from seird_core.datasets.dataset import Dataset, Finding
+from seird_core.datasets.reading.ages.cells import AgeCells, set_ages_aside, with_mended_ages
+from seird_core.datasets.reading.ages.stage import AgeReading, split_ages, with_ages
 from seird_core.datasets.reading.assembly import assemble, refuse_empty
 from seird_core.datasets.reading.cells.containers import read_sheets
 from seird_core.datasets.reading.files import Source, open_source
@@ -41,7 +44,9 @@ def read(
     findings: list[Finding] = []
     layouts, options = _layouts(sources, options, findings)
     layouts, disease = settle_disease(layouts, options)
-    tables = [read_table(layout, options, findings) for layout in layouts]
+    tables, by_age = split_ages(
+        [read_table(e, options, findings) for e in layouts], options, findings
+    )
     place = _place([_regular(t, options, step, findings) for t in tables], options, findings)
     matrix, coupling_name = choose_coupling(place, coupling, options, findings)
     data = assemble(
@@ -59,11 +64,15 @@ def read(
         disease=disease,
     )
     refuse_empty(data, place)
+    ages = None
+    if by_age:
+        regular = partial(_regular, options=options, step=step, findings=[])
+        data, ages = with_ages(data, by_age, tables, place, options, regular)
     if options.as_of and not all(table.editions for table in tables):
         data = select(data, end=options.as_of)  # a week may be dated by its first day
     if (days := past.vintage_days(tables)).empty:
         return data
-    vintages = chain(_earlier(tables, place, days[:-1], options, step), [(days[-1], data)])
+    vintages = chain(_earlier(tables, place, ages, days[:-1], options, step), [(days[-1], data)])
     data = with_vintages(vintages, data, {*past.measures_with_vintages(tables)})
     return replace(data, findings=(*data.findings, count_of(days)))
 
@@ -85,15 +94,19 @@ def _layouts(
     return layouts, options
 
 
-def read_table(layout: Layout, options: ReadOptions, findings: list[Finding]) -> Table:
-    long = melt(layout, options, findings)
-    long = with_one_value_each(long, options, findings)
+def read_table(
+    layout: Layout, options: ReadOptions, findings: list[Finding]
+) -> tuple[Table, AgeCells | None]:
+    """Of all ages, and its cells by age if those are kept."""
+    long = with_mended_ages(melt(layout, options, findings), findings)
+    long, aside = set_ages_aside(long, options)
+    long = with_one_value_each(long, options, findings, aside is not None)
     long = values.with_percents(long, findings)
     values.refuse_impossible(long)
     long = values.without_unusable_weeks(long, findings)
     table = past.cut_at(to_grids(long), options.as_of, findings)
     table = settle_cumulative(table, options, findings)
-    return settle_gaps(table, options, findings)
+    return settle_gaps(table, options, findings), aside
 
 
 def _regular(table: Table, options: ReadOptions, step: str, findings: list[Finding]) -> Table:
@@ -109,7 +122,12 @@ def _place(tables: list[Table], options: ReadOptions, findings: list[Finding]) -
 
 
 def _earlier(
-    tables: list[Table], newest: Place, days: pd.DatetimeIndex, options: ReadOptions, step: str
+    tables: list[Table],
+    newest: Place,
+    ages: AgeReading | None,
+    days: pd.DatetimeIndex,
+    options: ReadOptions,
+    step: str,
 ) -> Iterator[tuple[pd.Timestamp, Dataset]]:
     """Each vintage takes the same path as the newest, so it is summed and dated alike."""
     options = replace(options, boundaries=None)
@@ -118,8 +136,13 @@ def _earlier(
             known = (past.table_on(table, day) for table in tables)
             regular = [_regular(table, options, step, []) for table in known if table.series]
             place = with_series_of(newest, regular[0]) if len(tables) == len(regular) == 1 else None
-            yield day, assemble("vintage", place or _place(regular, options, []), step, [])
+            data = assemble("vintage", place or _place(regular, options, []), step, [])
+            yield day, ages.added_to(data, partial(_on_day, day, options, step)) if ages else data
         except ClashError as error:
             raise InputError(f"In the vintage of {day:%Y-%m-%d}, {error}") from None
         except InputError:  # too little is published yet, such as no whole week
             continue
+
+
+def _on_day(day: pd.Timestamp, options: ReadOptions, step: str, table: Table) -> Table:
+    return _regular(past.table_on(table, day), options, step, [])

@@ -86,7 +86,10 @@ def _grid(data: Dataset, name: str) -> np.ndarray:
 
 
 def _has_news(saved: Dataset, newest: Dataset) -> bool:
-    return len(newest.dates) > len(saved.dates) or not revised_values(saved, newest).empty
+    if len(newest.dates) > len(saved.dates) or not revised_values(saved, newest).empty:
+        return True
+    before, after = (each.ages.reports if each.ages else {} for each in (saved, newest))
+    return not all(np.array_equal(before[name], after[name], equal_nan=True) for name in before)
 
 
 def _check_dates(saved: Dataset, later: Dataset) -> None:
@@ -140,6 +143,11 @@ def _notes(saved: Dataset, match: Match) -> Iterator[str]:
         yield f"The new data have no {nouns(lacking)}, so those stay as they were."
     if others := [name for name in later.streams if name not in saved.streams]:
         yield f"The new data also have {nouns(others)}, which were left out."
+    aged = later.ages.reports if later.ages else {}
+    if saved.ages and (
+        ageless := [n for n in saved.ages.reports if n in {*match.streams} - {*aged}]
+    ):
+        yield f"The new {nouns(ageless)} could not be read by age, so only all ages were updated."
     if later.dates[-1] < saved.dates[-1]:
         yield (
             f"The new data end on {later.dates[-1]:%Y-%m-%d}, before the saved ones, and were "

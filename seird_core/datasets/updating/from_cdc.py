@@ -4,6 +4,7 @@ from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.diseases import pathogen_of
 from seird_core.datasets.geography import states
 from seird_core.datasets.loading import File
+from seird_core.datasets.publishers.cdc import NHSN
 from seird_core.datasets.publishers.cdc_download import TABLES, Listener, download_cdc
 from seird_core.datasets.publishers.socrata import Service
 from seird_core.datasets.updating.extension import extend
@@ -44,6 +45,8 @@ def _wanted_columns(saved: Dataset) -> dict[str, list[str]]:
         ]
         for name, table in TABLES.items()
     }
+    if saved.ages and "admissions" in saved.ages.reports and wanted["nhsn"]:
+        wanted["nhsn"] += [headings[0] for headings in NHSN.ages[pathogen or ""].values()]
     if not any(wanted.values()) or saved.step != "week":
         raise InputError(
             "CDC's tables have weekly emergency visits, and states' admissions and people in "

@@ -33,10 +33,22 @@ def read_like(saved: Dataset, sources: Sequence[Source], keywords: Mapping[str, 
     errors = []
     for attempt in _attempts(saved, keywords):
         try:
-            return _match(saved, _load(saved, sources, attempt))
+            match = _match(saved, _load(saved, sources, attempt))
         except InputError as error:
             errors.append(error)
-    raise InputError(f"{errors[0]} {saved.name} is unchanged.", errors[0].field)
+        else:
+            _refuse_other_ages(saved, match.data)
+            return match
+    first = next((error for error in errors if error.field != "by_age"), errors[0])
+    raise InputError(f"{first} {saved.name} is unchanged.", first.field)
+
+
+def _refuse_other_ages(saved: Dataset, later: Dataset) -> None:
+    if saved.ages and later.ages and saved.ages.bands != later.ages.bands:
+        raise InputError(
+            f"The new data have the ages {', '.join(later.ages.bands)}, not "
+            f"{', '.join(saved.ages.bands)}. {saved.name} is unchanged."
+        )
 
 
 def first_keywords(saved: Dataset) -> dict[str, Any]:
@@ -66,8 +78,14 @@ def _are_counties(saved: Dataset) -> bool:
 
 
 def _attempts(saved: Dataset, keywords: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """As it was read, and then with what its regions imply."""
+    """As it was read, and then with what its regions imply. Files need not have its ages."""
     given = {"step": saved.step, "disease": saved.disease, "coupling": "none", **keywords}
+    if saved.ages:
+        yield from _for_regions(saved, given | {"by_age": True})
+    yield from _for_regions(saved, given | {"by_age": False})
+
+
+def _for_regions(saved: Dataset, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     yield given
     implied = {"state": state_of(saved), "level": "county" if _are_counties(saved) else None}
     if extra := {name: value for name, value in implied.items() if value and not given.get(name)}:

@@ -42,6 +42,15 @@ def spliced(saved: Dataset, match: Match) -> Dataset:
     for name in ("tests", "positives"):
         if getattr(data, name) is not None and getattr(match.data, name) is not None:
             series[name] = _over(later(name), getattr(data, name))
+    if data.ages and (theirs := match.data.ages) and len(match.columns) == len(data.regions):
+
+        def by_age(name: str, values: Floats) -> Floats:
+            if name not in theirs.reports:
+                return values
+            new = _on(data.dates, match.data, theirs.reports[name][:, match.columns])
+            return _over(np.where(excluded[:, None, None], np.nan, new), values)
+
+        series["ages"] = data.ages.with_reports(by_age)
     return replace(data, regional=regional, totals=totals, **series)
 
 
@@ -78,7 +87,8 @@ def _lengthened(saved: Dataset, last: pd.Timestamp) -> Dataset:
     }
     for holder in ("regional", "totals"):
         series[holder] = {n: _on(dates, saved, v) for n, v in getattr(saved, holder).items()}
-    return replace(saved, dates=dates, truth=None, **series)
+    ages = saved.ages and saved.ages.with_reports(lambda _, values: _on(dates, saved, values))
+    return replace(saved, dates=dates, truth=None, ages=ages, **series)
 
 
 def _on(dates: pd.DatetimeIndex, data: Dataset, values: Floats) -> Floats:

@@ -13,11 +13,12 @@ _WORDS = re.compile(
     r"age[ds]?|group|years?( old)?|yrs?|yo|ans|a[nñ]os|jahre|anni|[()]|\b[ay](?=\d)"
 )
 _MONTHS = re.compile(r"months?|mos?\b")
-_BETWEEN = re.compile(r"(\d{1,3})(?: ?(?:-|–|to|bis|a|\.\.) ?| )(<)?(\d{1,3})")
+_BETWEEN = re.compile(r"(\d{1,3})(?: ?(?:[-‐‑–—−]|to|bis|a|\.\.) ?| )(<)?(\d{1,3})")
 _FROM = re.compile(
-    r"(\d{1,3}) ?(?:\+|plus|(?:and|or|&) (?:over|older|above|up))|(?:>=?|≥|over) ?(\d{1,3})"
+    r"(\d{1,3}) ?(?:\+|plus|(?:and|or|&) (?:over|older|above|up|more))|(?:>=?|≥|over) ?(\d{1,3})"
 )
-_BELOW = re.compile(r"(?:<|under|less than) ?(\d{1,3})")
+_BELOW = re.compile(r"(?:<|under|below|less than|younger than) ?(\d{1,3})")
+_UP_TO = re.compile(r"(?:<=|≤) ?(\d{1,3})|(\d{1,3}) (?:and|or|&) (?:under|younger|below|less)")
 
 
 def is_sex(label: str) -> bool:
@@ -34,4 +35,6 @@ def age_band(label: str) -> AgeBand | None:
         return (first * unit, end * unit) if first < end else None
     if found := _FROM.fullmatch(text):
         return int(found[1] or found[2]) * unit, math.inf
+    if found := _UP_TO.fullmatch(text):
+        return 0, (int(found[1] or found[2]) + 1) * unit
     return (0, int(found[1]) * unit) if (found := _BELOW.fullmatch(text)) else None

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from seird_core.datasets import limits
 from seird_core.datasets.dates import split_date
 from seird_core.datasets.names import match_key
 from seird_core.datasets.publishers.formats import LINE_LIST
+from seird_core.datasets.reading.ages.labels import without_exact_ages
 from seird_core.datasets.reading.cells.sheet import Sheet, to_sheet
 from seird_core.datasets.reading.files import File
 from seird_core.datasets.reading.layout.headings import label_roles, measure_named_in
@@ -27,6 +29,8 @@ _NOT_THE_CASES = "|".join(
 )
 _TIME_OF_DAY = re.compile(r"(?<=\d)[T ]\d\d?:\d\d.*")
 _PLACE_ROLES = ("region", "code", "state", "population")
+_AGE_UNIT = re.compile("age(units?|type)")
+UNCOUNTED_AGES = "ages not kept"  # heads an empty column, which says that the list had some
 
 
 def is_line_list(layout: Layout, options: ReadOptions) -> bool:
@@ -87,10 +91,29 @@ def counted(layout: Layout, options: ReadOptions) -> Sheet:
         header[header.index("code")] = "fips"
     if "county" in layout.heading("region").lower():
         header[header.index("region")] = "county"
-    rows = (
-        r for m, column in events.items() for r in _tally(layout, m, column, [*places.values()])
-    )
+    columns = [*places.values()]
+    if "age" in layout.roles and options.by_age:
+        layout = _with_age_groups(layout)
+        columns.append(layout.roles["age"])
+        header.insert(-2, "age")
+    elif "age" in layout.roles:
+        header.append(UNCOUNTED_AGES)
+    rows = (r for m, column in events.items() for r in _tally(layout, m, column, columns))
     return to_sheet(layout.sheet.name, [header, *rows], limits.MOST_CELLS)
+
+
+def _with_age_groups(layout: Layout) -> Layout:
+    """Each person's age gives way to its group."""
+    sheet, column = layout.sheet, layout.roles["age"]
+    units = [c for c, text in enumerate(layout.header) if _AGE_UNIT.fullmatch(match_key(text))]
+    cells = pd.DataFrame(sheet.codes[np.ix_(layout.body, np.array([column, *units[:1]]))])
+    position = cells.groupby([*cells], sort=False).ngroup().to_numpy()
+    written = [" ".join(sheet.texts[row]).strip() for row in cells.drop_duplicates().to_numpy()]
+    group_of = without_exact_ages(written)
+    code, groups = pd.factorize(np.array([group_of.get(t, "Unknown") for t in written], object))
+    codes = sheet.codes.copy()
+    codes[layout.body, column] = len(sheet.texts) + code[position]
+    return replace(layout, sheet=Sheet(sheet.name, codes, np.r_[sheet.texts, groups]))
 
 
 def as_file(counts: Sheet) -> File:

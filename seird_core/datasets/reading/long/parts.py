@@ -26,8 +26,9 @@ _MOST_LABELS = 500  # of a dimension
 
 
 def with_one_value_each(
-    table: LongTable, options: ReadOptions, findings: list[Finding]
+    table: LongTable, options: ReadOptions, findings: list[Finding], ages_are_kept: bool = False
 ) -> LongTable:
+    """Where `ages_are_kept` apart as well, their sum is no news."""
     if not has_repeats(slots(table.cells)):
         return _with_populations(table, None, findings)
     adds = options.add_rows or table.layout.publisher.is_tally
@@ -36,15 +37,19 @@ def with_one_value_each(
     for name, column in others.items():
         if adds and not _are_kinds(table, name, column, options):
             parts[name] = table.layout.header[column]
+    told = {name: heading for name, heading in parts.items() if name != "age" or not ages_are_kept}
     for name, heading in parts.items():
-        table = without_double_counts(table, name, heading, findings)
+        table = without_double_counts(table, name, heading, findings if name in told else [])
     table = _without_repeats(table, parts, others, adds, options)
     slot = slots(table.cells)
-    table = _with_populations(table, slot if has_repeats(slot) else None, findings)
-    if has_repeats(slot) and parts:
-        told = " and ".join(map(repr, parts.values()))
+    table = _with_populations(
+        table, slot if has_repeats(slot) else None, findings, bool(told or not parts)
+    )
+    if has_repeats(slot) and told:
+        over = " and ".join(map(repr, told.values()))
         flag = " To keep one, use --where." if table.layout.roles.keys() & parts.keys() else ""
-        message = f"{table.layout.sheet.name}: the counts were added up over {told}.{flag}"
+        flag += " To keep the ages apart, use --by-age." if "age" in told else ""
+        message = f"{table.layout.sheet.name}: the counts were added up over {over}.{flag}"
         findings.append(Finding("reading", message))
     return _added_up(table, slot)
 
@@ -139,7 +144,7 @@ def _clash(
 
 
 def _with_populations(
-    table: LongTable, slot: np.ndarray | None, findings: list[Finding]
+    table: LongTable, slot: np.ndarray | None, findings: list[Finding], tells_sum: bool = True
 ) -> LongTable:
     """Parts with different populations add up. Parts that all give the same give the region's."""
     if table.people.empty:
@@ -155,7 +160,7 @@ def _with_populations(
         differ = by_slot["people"].nunique() > 1
         sums = by_slot["people"].sum().where(differ, by_slot["people"].max())
         people = pd.DataFrame({"area": by_slot["area"].first(), "people": sums})
-        if differ.any():
+        if differ.any() and tells_sum:
             message = "A region's different populations were taken for its parts', and added up."
             findings.append(Finding("reading", message))
     return replace(table, areas=with_given_populations(table.areas, people, findings))

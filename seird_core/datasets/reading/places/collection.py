@@ -34,14 +34,14 @@ class Collection:
 
 
 def collect(tables: list[Table], findings: list[Finding]) -> Collection:
-    tables = _name_measures(tables, findings)
+    tables = name_measures(tables, findings)
     whole = [t for t in tables if len(t.areas) == 1 and all(_is_testing(role) for role in t.series)]
     parts = [table for table in tables if table not in whole]
     if not parts:
         raise InputError(f"{tables[0].layout.sheet.name} has only tests. Add cases or deaths.")
     areas, series = parts[0].areas, dict(parts[0].series)
     for table in parts[1:]:
-        keys = _match_tables(areas, table.areas).fillna(table.areas.index.to_series())
+        keys = match_tables(areas, table.areas).fillna(table.areas.index.to_series())
         areas = areas.combine_first(table.areas.set_axis(keys)).sort_index()
         for role, frame in table.series.items():
             frame = frame.set_axis(keys, axis=1)
@@ -137,7 +137,7 @@ def add_up(collection: Collection, group_of: pd.Series) -> Collection:
         name=areas.index, code="", state="", population=members["population"].sum()
     )
     series = {
-        role: _mean_level(frame, collection.areas["population"], group_of)
+        role: mean_level(frame, collection.areas["population"], group_of)
         if is_level(role)
         else frame.T.groupby(group_of).sum(skipna=False).T
         for role, frame in collection.series.items()
@@ -149,12 +149,12 @@ def _is_testing(role: str) -> bool:
     return role.endswith(("tests", "positives"))
 
 
-def _mean_level(levels: pd.DataFrame, population: pd.Series, group_of: pd.Series) -> pd.DataFrame:
+def mean_level(levels: pd.DataFrame, population: pd.Series, group_of: pd.Series) -> pd.DataFrame:
     people = (levels.notna() * population).T.groupby(group_of).sum()
     return ((levels * population).T.groupby(group_of).sum() / people.where(people > 0)).T
 
 
-def _match_tables(known: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
+def match_tables(known: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
     """One file may give states by name, and another by postal code."""
     codes, other_codes = codes_of_states(known), codes_of_states(others)
     if codes is None or other_codes is None:
@@ -162,7 +162,7 @@ def _match_tables(known: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
     return other_codes.map(dict(zip(codes, codes.index, strict=True))).astype(object)
 
 
-def _name_measures(tables: list[Table], findings: list[Finding]) -> list[Table]:
+def name_measures(tables: list[Table], findings: list[Finding]) -> list[Table]:
     """Where nothing names a file's counts, the larger are cases and the smaller deaths."""
     taken = {role.removeprefix("cumulative_") for table in tables for role in table.series}
     free = [measure for measure in ("cases", "deaths") if measure not in taken]

@@ -1,6 +1,7 @@
 """The small tables that go with the counts: populations, groupings and mobility."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from seird_core.datasets.reading.cells.numbers import is_number, read_numbers
 from seird_core.datasets.reading.files import Source, open_source
 from seird_core.datasets.reading.layout.contents import with_region
 from seird_core.datasets.reading.layout.filters import with_picked_rows
+from seird_core.datasets.reading.layout.groups import age_band
 from seird_core.datasets.reading.layout.header import read_header
 from seird_core.datasets.reading.layout.layout import Layout
 from seird_core.datasets.reading.layout.units import with_units
@@ -37,8 +39,40 @@ def _open(
 
 
 def read_populations(source: Source, options: ReadOptions, findings: list[Finding]) -> pd.DataFrame:
+    areas, people = _people(source, options, findings)
+    parts = [role for role in ("age", "sex") if role in people]
+    for part in parts:
+        people = _wholes_or_all(people, part)
+    if parts:  # one part may still have several rows, such as years
+        people = people.groupby(["area", *parts]).median().groupby("area").sum().reset_index()
+    return with_given_populations(areas, people, findings)
+
+
+def read_populations_by_age(
+    source: Source, options: ReadOptions
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The areas, and their people under each label of age, if the file has any."""
+    areas, people = _people(source, options, [])
+    if "age" not in people:
+        return areas, pd.DataFrame(index=areas.index)
+    people = _wholes_or_all(people, "sex") if "sex" in people else people.assign(sex="")
+    people = people.groupby(["area", "age", "sex"])["people"].median()
+    by_age = people.groupby(["area", "age"]).sum(skipna=False).unstack()
+    return areas, by_age.set_axis(areas.index[by_age.index])
+
+
+def _wholes_or_all(people: pd.DataFrame, part: str) -> pd.DataFrame:
+    is_whole = people[part].map(names.is_whole_group).astype(bool)
+    return people[is_whole] if is_whole.any() else people
+
+
+def _people(
+    source: Source, options: ReadOptions, findings: list[Finding]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The areas, and a row for each number: area, people, and any age and sex."""
     layout, rows = _open(source, options, findings)
-    if "population" not in layout.roles:
+    across = [] if "age" in layout.roles else _age_columns(layout)
+    if "population" not in layout.roles and not across:
         free = [
             i for i, text in enumerate(layout.header) if text and i not in layout.roles.values()
         ]
@@ -49,21 +83,28 @@ def read_populations(source: Source, options: ReadOptions, findings: list[Findin
                 "population",
             )
         layout = replace(layout, roles={**layout.roles, "population": free[0]})
-    cells = layout.sheet.texts[layout.sheet.codes[rows, layout.roles["population"]]]
+    columns = [*[layout.roles.get("population", 0)][: "population" in layout.roles], *across]
+    cells = layout.sheet.texts[layout.sheet.codes[rows, columns[0]]]
     last = max((i for i, text in enumerate(cells) if is_number(text)), default=len(rows))
     rows = rows[: last + 1]  # below the last lie footnotes
-    parts = [layout.roles[role] for role in ("age", "sex") if role in layout.roles]
-    for part in parts:
-        is_whole = layout.sheet.holds(rows, part, names.is_whole_group)
-        rows = rows[is_whole] if is_whole.any() else rows
     areas, area = read_areas(layout, rows)
-    column = layout.roles["population"]
-    numbers = read_numbers(layout.sheet, layout.header, rows, [column], findings)[:, 0]
-    people = pd.DataFrame({"area": area, "people": numbers * layout.scales.get(column, 1)})
-    if parts:  # one part may still have several rows, such as years
-        labels = [layout.sheet.codes[rows, part] for part in parts]
-        people = people.groupby([area, *labels]).median().groupby("area", as_index=False).sum()
-    return with_given_populations(areas, people, findings)
+    numbers = read_numbers(layout.sheet, layout.header, rows, columns, findings)
+    numbers *= [layout.scales.get(column, 1) for column in columns]
+    people = pd.DataFrame({"area": area.repeat(len(columns)), "people": numbers.ravel()})
+    for part in {"age", "sex"} & layout.roles.keys():
+        labels = layout.sheet.texts[layout.sheet.codes[rows, layout.roles[part]]]
+        people[part] = labels.repeat(len(columns))
+    if across:
+        people["age"] = [layout.header[c] if c in across else "all" for c in columns] * len(rows)
+    return areas, people
+
+
+def _age_columns(layout: Layout) -> list[int]:
+    """Where ages run across the top, and follow one another from birth."""
+    bands = {c: band for c in layout.searched_columns if (band := age_band(layout.header[c]))}
+    edges = sorted(bands.values())
+    is_whole = len(edges) > 1 and edges[0][0] == 0 and edges[-1][1] >= 100
+    return [*bands] if is_whole and all(a[1] == b[0] for a, b in pairwise(edges)) else []
 
 
 def read_groups(source: Source, areas: pd.DataFrame, options: ReadOptions) -> pd.Series:

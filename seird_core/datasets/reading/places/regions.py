@@ -35,6 +35,7 @@ class Place:
     """Regions in order, keyed by their final names, with a `label` among the areas' columns."""
 
     collection: Collection
+    members: pd.DataFrame  # the areas before any were summed, each with its `region`
     boundaries: Mapping[str, Any] | None = None
     is_texas_regions: bool = False
     population: float | None = None  # of the whole place, if it is more than these regions
@@ -66,6 +67,7 @@ def settle_place(
 
         areas, shapes = match_map(options.boundaries, collection.areas, groups, findings)
         collection = replace(collection, areas=areas)
+    members = collection.areas
     collection = collection if groups is None else add_up(collection, groups)
     if reporting is not None and len(reporting) >= _MANY_COUNTIES:
         collection = _with_whole_regions(collection, reporting, findings)
@@ -74,7 +76,8 @@ def settle_place(
         from seird_core.datasets.geography.maps import to_geojson
 
         boundaries = to_geojson(shapes.rename(final_names))
-    place = Place(_renamed(collection, final_names), boundaries)
+    members = members.assign(region=final_names if groups is None else groups.map(final_names))
+    place = Place(_renamed(collection, final_names), members, boundaries)
     if fips is None and groups is None:
         key_of = pd.Series(final_names.index, final_names.to_numpy())
         place = replace(place, keys=pd.Index(key_of[place.collection.areas.index]))
