@@ -11,6 +11,7 @@ BENCHMARKS = {  # in the order of running, and whether each needs the publishers
     "hub": True,
     "validation": True,
     "streams": True,
+    "ages": True,
     "seasons": True,
     "held_out": True,
     "trend": True,

@@ -87,13 +87,33 @@ class ByAge:
             for band, risk in zip(structure.bands, risks, strict=True)
         }
 
+    def risk(self, values: Mapping[str, Floats]) -> Floats:
+        """(..., regions, bands): infections a head, over the region's."""
+        if len(self.structure.bands) == 1:
+            return np.ones(self.people.shape)
+        given = [np.asarray(values[risk_name(band)])[..., None] for band in self.structure.bands]
+        risk = np.concatenate(given, axis=-1)
+        return risk / (risk * self.people).sum(axis=-1, keepdims=True)
+
+    def contact(self, infectious: Floats, risk: Floats, few: Floats) -> Floats:
+        """(..., strata): the contact at which a stratum's R_t is its growth, as in the filter.
+
+        It is Σ_j c_ij times the prevalence that it meets at all ages, over that at its own. Where
+        no more than `few` are infectious, their ages are taken to follow `risk`.
+        """
+        grid, few = infectious.reshape(*infectious.shape[:-1], *risk.shape), few.reshape(risk.shape)
+        usual = grid.sum(axis=-1, keepdims=True) * risk * self.people + 1e-9
+        steadied = usual * (grid + few) / (usual + few)
+        met = self.data.coupling.toarray() @ (steadied / self.strata.population.reshape(risk.shape))
+        at_all_ages = np.matvec(self.structure.mixing.sum(axis=0), met)
+        return (self.data.contact[:, None] * at_all_ages / met).reshape(infectious.shape)
+
     def by_stratum(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
         """The last axis of each parameter turns from the regions to the strata."""
         bands, ones = self.structure.bands, np.ones(self.people.shape)
         spread = {name: np.asarray(value)[..., None] for name, value in values.items()}
         if len(bands) > 1:
-            risk = np.concatenate([spread[risk_name(band)] for band in bands], axis=-1)
-            risk = risk / (risk * self.people).sum(axis=-1, keepdims=True)
+            risk = self.risk(values)
             shares = {
                 s.share: self.severity[s.name] for s in STREAMS.values() if not has_own_unit(s)
             }

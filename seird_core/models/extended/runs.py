@@ -9,7 +9,13 @@ from seird_core.arrays import Floats
 from seird_core.filtering import smoother
 from seird_core.models.drivers import Drift, Drivers, Output, whole_people
 from seird_core.models.extended import drift, equations, history, totals
-from seird_core.models.extended.channels import LOG_RT, NO_SCALE, has_own_unit, seen_share
+from seird_core.models.extended.channels import (
+    LOG_INFECTIOUS,
+    LOG_RT,
+    NO_SCALE,
+    has_own_unit,
+    seen_share,
+)
 from seird_core.models.extended.equations import VOLATILITY_MEMORY
 from seird_core.models.extended.filter import conditions_of
 from seird_core.models.flows import expected, infection_chance, one_day
@@ -21,6 +27,7 @@ if TYPE_CHECKING:
 # A log's variance above which its draws lose their heavy tails: its own spread is wide enough.
 _WIDE = 0.25
 _DAYS_ON = 18
+_FEW_REPORTS = 5  # in a week: below this, the ages of the infectious are mostly chance
 _ASSUMPTIONS = (
     "Inside the data, each run follows a history drawn from the fit.",
     "Past the data, R_t wanders as it did before, fades toward 1, and falls as infections rise.",
@@ -44,10 +51,14 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
     counts = np.stack(people[1:], axis=-1)
     counts[..., 2] = np.minimum(counts[..., 2], data.population - people.susceptible)
     kept = drift.fading(values, data.step_days)
+    targets = _history_targets(filtered, states, scales)
+    contact = _contact_by_age(filtered, states)
+    if contact is not None:  # the simulator has one for all steps, so earlier R_t make up for it
+        contact, targets[..., 2] = contact[-1], targets[..., 2] + np.log(contact[-1] / contact[1:])
     course = Drift(
         np.column_stack(values),
         np.clip(states[0, ..., LOG_RT], -5, 3),
-        _history_targets(filtered, states, scales),
+        targets,
         _draw_shocks(filtered, later, luck, mixing),
         filtered.track.filtered.mean[0, -1, :, LOG_RT] * kept ** np.arange(1, later + 1)[:, None],
         _volatility(filtered, last + 1 + np.arange(later)),
@@ -68,7 +79,17 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
         report=partial(_report, filtered, step, luck, mixing),
         infection_factor=_infection_factor(filtered, luck),
         assumptions=_ASSUMPTIONS,
+        contact=contact,
     )
+
+
+def _contact_by_age(filtered: "ExtendedPass", states: Floats) -> Floats | None:
+    """(steps, strata), at the ages of the infectious in each step."""
+    if not (ages := filtered.method.ages):
+        return None
+    logs = np.minimum(states[..., LOG_INFECTIOUS].mean(axis=1), np.log(filtered.strata.population))
+    few = _FEW_REPORTS / filtered.channels[0].share * filtered.values.infectious_period / 7
+    return ages.contact(np.exp(logs), ages.risk(filtered.named_by_region), few)
 
 
 def _heavy(mixing: Floats, variance: Floats) -> Floats:
