@@ -11,7 +11,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, no_update, set_p
 
 from callbacks import common
 from callbacks.data_advice import in_page_words
-from callbacks.data_uploads import Files, conditions, opened, reading_options
+from callbacks.data_uploads import Files, conditions, given_to, opened, reading_options
 from layouts import data as layout
 from layouts import ids
 from layouts.addresses import Query, address
@@ -25,6 +25,7 @@ from seird_core.datasets.diseases import DISEASE_LABELS
 from seird_core.datasets.loading import load
 from seird_core.datasets.plain_table import to_csv, to_table
 from seird_core.datasets.publishers.bundled import BUNDLED, load_bundled
+from seird_core.datasets.reading.ages.contacts import with_contacts
 from seird_core.datasets.reading.inspection import inspect, layouts_of
 from seird_core.datasets.reading.options import ReadOptions, check_choice
 from seird_core.datasets.storage import dataset_to_bytes
@@ -55,7 +56,7 @@ _FLAGS = dict.fromkeys(
         "gaps_are_zero",
     ),
     "value",
-) | {"line_list": "checked", "add_rows": "checked"}
+) | dict.fromkeys(("line_list", "add_rows", "by_age", "no_by_age"), "checked")
 _COLUMNS = ids.part(ids.COLUMN, ALL, "choice")
 _KEPT = State(Shell.READING, "data")  # the flags and columns last used, as a query string
 _RECIPE = State(Data.RECIPE, "data")
@@ -82,7 +83,7 @@ def show_columns(
     files: Files | None, encoding: str, disease: str, _: Any, reference: str, kept: str | None
 ) -> tuple[Node, Node]:
     if reference:  # a saved data set is on the page, not these files
-        return None, None
+        return layout.file_list(given_to(reference, files)) or None, None
     layouts = []
     with suppress(InputError):  # `read_files` shows the reason
         reading = ReadOptions(encoding=encoding or None, disease=disease or None)
@@ -106,6 +107,7 @@ def _chosen_columns(controls: list[dict[str, Any]], kept: str | None) -> dict[st
     Output(Data.SAVE, "disabled"),
     Output(Data.ROWS, "children"),
     Output(Data.GUESSES, "data"),
+    Output(Data.AGES_UNASKED, "data"),
     Input(_COLUMNS, "value"),
     Input(Data.FILES, "data"),
     *(Input(getattr(Data, flag.upper()), held_in) for flag, held_in in _FLAGS.items()),
@@ -127,6 +129,7 @@ def read_files(_: Any, files: Files | None, *values: Any) -> tuple[Any, ...]:
     given["columns"] = {
         role: "" if name == layout.NO_COLUMN else name for role, name in chosen.items()
     }
+    files = given_to(reference, files) if reference else files
     is_upload = not reference and any(file["slot"] == "counts" for file in files or [])
     recipe = json.dumps(
         {"files": files, "flags": given, "saved": None if is_upload else reference or FIRST_FIT}
@@ -141,15 +144,28 @@ def read_files(_: Any, files: Files | None, *values: Any) -> tuple[Any, ...]:
     return keep, None, preview, recipe, steps, False, *_inspected(recipe, data)
 
 
-def _inspected(recipe: str, data: Dataset | None) -> tuple[Node, dict[str, str]]:
-    """The first rows beside what they became, and the guesses in force."""
+def _inspected(recipe: str, data: Dataset | None) -> tuple[Node, dict[str, str], bool | None]:
+    """The first rows beside what they became, the guesses in force, and what becomes of ages."""
     parts = json.loads(recipe)
     with suppress(InputError):  # its reason is already on the page
         if not parts["saved"]:
             found = inspect(opened(parts["files"], "counts"), reading_options(_keywords(parts)))
             is_table = bool(found.guesses) or found.first_rows is not None
-            return layout.first_rows(found.first_rows, data) if is_table else None, found.guesses
-    return None, {}
+            rows = layout.first_rows(found.first_rows, data) if is_table else None
+            return rows, found.guesses, found.keeps_ages
+    return None, {}, None
+
+
+@callback(
+    Output(f"{Data.BY_AGE}-box", "hidden"),
+    Output(f"{Data.NO_BY_AGE}-box", "hidden"),
+    Input(Data.AGES_UNASKED, "data"),
+    Input(Data.BY_AGE, "checked"),
+    Input(Data.NO_BY_AGE, "checked"),
+)
+def show_age_box(are_kept: bool | None, keep: bool, add_up: bool) -> tuple[bool, bool]:
+    """The one that would change the reading. A ticked box stays, so that it can be cleared."""
+    return not (keep or are_kept is False), not (add_up or are_kept)
 
 
 @callback(
@@ -178,6 +194,8 @@ def _keywords(recipe: dict[str, Any]) -> dict[str, Any]:
     _refuse_paths(flags)
     if "gaps_are_zero" in flags:
         flags["gaps_are_zero"] = str(flags["gaps_are_zero"]) == "True"
+    if flags.pop("no_by_age", False):
+        flags["by_age"] = False
     return flags | {"where": conditions(flags.get("where"))}
 
 
@@ -189,6 +207,8 @@ def _dataset(recipe: str) -> Dataset:
         data = _saved(parts["saved"], flags.get("disease"))
         data = selection.as_known(data, flags["as_of"]) if "as_of" in flags else data
         data = selection.exclude(data, flags.get("exclude", []))
+        for file in opened(files or [], "contacts"):
+            data = with_contacts(data, file, flags.get("encoding"))
         return with_completeness(data, flags.get("completeness"))
     companions: Any = {
         slot: file for slot in list(layout.SLOTS)[1:] for file in opened(files, slot)

@@ -40,6 +40,7 @@ _DROPS = ids.part(Data.UPLOAD, ALL, "drop")
     State(Data.REFERENCE, "data"),
     State(Data.WHERE, "value"),
     State(Data.ENCODING, "value"),
+    State(Data.BY_AGE, "checked"),
     prevent_initial_call=True,
 )
 def change_files(
@@ -51,9 +52,11 @@ def change_files(
     reference: str,
     where: str,
     encoding: str,
+    by_age: bool,
 ) -> tuple[Any, ...]:
     files, cleared = files or [], [None] * len(contents)
     flags = {"line_list": line_list, "where": conditions(where), "encoding": encoding or None}
+    flags["by_age"] = by_age or None
     if any(contents):
         added = [] if reference else files
         try:
@@ -67,7 +70,10 @@ def change_files(
                 notice(in_page_words(str(error)), "error"),
                 cleared,
             )
-        if reference:  # a file dropped on a saved data set begins a new one
+        if reference and [file["slot"] for file in added] == ["contacts"]:
+            others = [file for file in files if file["slot"] != "contacts"]
+            return [*others, added[0] | {"given to": reference}], None, cleared
+        if reference:  # any other file dropped on a saved data set begins a new one
             set_props(Shell.READING, {"data": ""})
             set_props(Shell.GOTO, {"data": address("/data")})
         return added, None, cleared
@@ -77,6 +83,11 @@ def change_files(
         _forget(trigger["name"])
         return [file for file in files if file["id"] != trigger["name"]], None, cleared
     return no_update, no_update, [no_update] * len(contents)
+
+
+def given_to(reference: str, files: Files | None) -> Files:
+    """The contacts that were dropped on a saved data set."""
+    return [file for file in files or [] if file.get("given to") == reference]
 
 
 def conditions(text: object) -> list[str]:
@@ -89,7 +100,7 @@ def reading_options(flags: dict[str, Any]) -> ReadOptions:
     return ReadOptions(
         **{
             name: flags[name]
-            for name in (*same, "counts", "add_rows", "line_list")
+            for name in (*same, "counts", "add_rows", "line_list", "by_age")
             if name in flags
         },
         where=parse_where(flags["where"]),

@@ -58,6 +58,7 @@ SLOTS = {
     "boundaries": ("Map", "GeoJSON, GeoPackage or zipped shapefile."),
     "groups": ("Grouping", "A column of areas, and one named group."),
     "mobility": ("Mobility", "A square table of people who travel."),
+    "contacts": ("Contacts", "A square table of how many of each age someone meets in a day."),
 }
 # Each keyword of `load`, and the label of its control.
 FLAG_LABELS = {
@@ -79,6 +80,8 @@ FLAG_LABELS = {
     "line_list": "Each row is a case",
     "population": "Populations",
     "mobility": "Mobility",
+    "by_age": "Keep the age groups",
+    "no_by_age": "Add up the age groups",
 }
 _USUAL_ROLES = ("date", "region", "population", "cases", "deaths")
 _ENCODINGS = {
@@ -110,6 +113,8 @@ def page(reference: str, upload_mb: int, flags: Query) -> Node:
                 flags.choice("disease", DISEASE_LABELS, ""),
                 "It also picks the columns of CDC's files.",
             ),
+            _age_box("by_age", flags, "To fit each group apart."),
+            _age_box("no_by_age", flags, "To fit all ages together."),
             _drop("population"),
             number_box(
                 Data.POPULATION,
@@ -119,7 +124,7 @@ def page(reference: str, upload_mb: int, flags: Query) -> Node:
                 thousandSeparator=",",
             ),
             _drop("boundaries"),
-            folded("Grouping and mobility", *(_drop(slot) for slot in list(SLOTS)[3:])),
+            folded("Grouping, mobility and contacts", *(_drop(slot) for slot in list(SLOTS)[3:])),
             *_reading_controls(flags),
             html.Div(
                 [
@@ -147,6 +152,7 @@ def page(reference: str, upload_mb: int, flags: Query) -> Node:
         html.Div(id=Data.COLUMNS),
         html.Div(id=Data.PREVIEW),
         dcc.Store(Data.GUESSES),
+        dcc.Store(Data.AGES_UNASKED),
         dcc.Store(Data.FILES, storage_type="session"),
         dcc.Store(Data.REFERENCE, data=reference),
         dcc.Store(Data.RECIPE),
@@ -164,6 +170,13 @@ def _drop(slot: str) -> Node:
         dcc.Upload(face, id=ids.part(Data.UPLOAD, slot, "drop"), multiple=True),
         id=f"{Data.UPLOAD}-{slot}",
     )
+
+
+def _age_box(flag: str, flags: Query, help: str) -> Node:
+    """Hidden until the files have ages."""
+    control = getattr(Data, flag.upper())
+    box = switch(control, FLAG_LABELS[flag], bool(flags.text(flag)), help)
+    return html.Div(box, id=f"{control}-box", hidden=True)
 
 
 def _reading_controls(flags: Query) -> list[Node]:
@@ -327,7 +340,7 @@ def _became(rows: pd.DataFrame | None, data: Dataset) -> pd.DataFrame:
     days = [pd.Timestamp(day) for each in written if each.year and (day := each.as_date("mdy"))]
     first = min(min(days, default=data.dates[0]) - pd.Timedelta(days=3), data.dates[-1])
     plain = to_table(selection.select(data, first, regions=named or data.regions[:_ROWS]))
-    plain = plain.head(_ROWS)[["date", "region", *(s for s in data.streams if s in plain)]]
+    plain = plain.head(_ROWS).filter(["date", "region", "age", *data.streams])
     cells = plain.assign(date=plain["date"].dt.strftime("%Y-%m-%d"))
     cells = cells.map(lambda v: v if isinstance(v, str) else "" if pd.isna(v) else f"{v:,.10g}")
     return cells.rename(columns=role_label)
@@ -370,6 +383,10 @@ def preview(data: Dataset, is_example: bool, reword: Callable[[str], str]) -> No
             f"{data.step.capitalize()}s",
             f"{len(data.dates):,}",
             f"{day(data.dates[0])} to {day(data.dates[-1])}",
+        ),
+        *(
+            Headline("Age groups", str(len(ages.bands)), ", ".join(ages.bands))
+            for ages in filter(None, [data.ages])
         ),
         *(_headline(data, name) for name in data.streams),
         *(

@@ -55,7 +55,7 @@ def as_known(data: Dataset, as_of: object) -> Dataset:
 
 def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
     """Make the steps that hold these dates missing."""
-    series = {name: np.array(getattr(data, name)) for name in SERIES[:4]}
+    series: dict[str, Any] = {name: np.array(getattr(data, name)) for name in SERIES[:4]}
     regional = {name: np.array(values) for name, values in data.regional.items()}
     totals = {name: np.array(values) for name, values in data.totals.items()}
     ages = data.ages and data.ages.with_reports(lambda _, values: np.array(values))
@@ -72,7 +72,7 @@ def exclude(data: Dataset, dates: Iterable[object]) -> Dataset:
             values[step] = np.nan
     data = replace(
         data, findings=tuple(findings), regional=regional, totals=totals, ages=ages, **series
-    )  # type: ignore[arg-type]
+    )
     return vintages.without_stale_revisions(data, blanked)
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from seird_core.datasets.reading.ages.cells import has_ages, keeps_ages
 from seird_core.datasets.reading.cells.containers import read_sheets
 from seird_core.datasets.reading.files import File
 from seird_core.datasets.reading.layout.diseases import settle_disease
@@ -23,6 +24,7 @@ _ROWS, _COLUMNS = 6, 12
 class Inspection:
     guesses: dict[str, str]  # a role, and the heading or the file that has it
     first_rows: pd.DataFrame | None  # none if they could be people's
+    keeps_ages: bool | None = None  # unasked, or None if the files have no ages
 
 
 def layouts_of(files: Sequence[File], options: ReadOptions) -> list[Layout]:
@@ -44,7 +46,9 @@ def inspect(files: Sequence[File], options: ReadOptions) -> Inspection:
             guesses |= {role: layout.sheet.name for role in table.series if role in COUNT_ROLES}
             layout = table.layout
         guesses |= {role: layout.heading(role) or "(no heading)" for role in layout.roles}
-    return Inspection(guesses, _first_rows(layouts[0], files, options) if layouts else None)
+    kept = [keeps_ages(each, replace(options, by_age=None)) for each in layouts if has_ages(each)]
+    first_rows = _first_rows(layouts[0], files, options) if layouts else None
+    return Inspection(guesses, first_rows, any(kept) if kept else None)
 
 
 def without_line_lists(file: File, options: ReadOptions) -> list[File]:

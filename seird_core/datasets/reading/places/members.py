@@ -3,7 +3,7 @@
 import pandas as pd
 
 from seird_core.datasets import names
-from seird_core.datasets.geography import texas
+from seird_core.datasets.geography import states, texas
 from seird_core.datasets.reading.places.collection import match_tables
 
 
@@ -14,7 +14,12 @@ def on_members(frame: pd.DataFrame, areas: pd.DataFrame, members: pd.DataFrame) 
         keys = areas["code"].where(areas["code"].isin(members.index), areas["name"])
         keys = keys.where(keys.isin(members.index), areas["name"].map(names.match_key).map(by_name))
     else:
-        is_place = areas.index.isin(members.index) | ~areas["name"].map(names.is_no_place)
-        keys = match_tables(members, areas[is_place])
+        is_other = areas["name"].map(_is_no_member).astype(bool) & ~areas.index.isin(members.index)
+        keys = match_tables(members, areas[~is_other])
         keys = keys.fillna(keys.index.to_series())
     return frame.T.groupby(keys.reindex(frame.columns)).first().T.reindex(columns=members.index)
+
+
+def _is_no_member(name: str) -> bool:
+    """Such rows would keep the others from being known as states."""
+    return names.is_no_place(name) or names.is_total(name) or states.is_nation(name)
