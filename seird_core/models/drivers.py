@@ -75,6 +75,7 @@ class Drivers:
     infection_factor: Amount = 1.0  # (runs,): each run's infections over those assumed
     is_hazard: bool = False  # the chance of infection is 1 - exp(-force), and not the force
     assumptions: tuple[str, ...] = ()
+    contact: Floats | None = None  # the sum that turns R_t into λ_S, if it is not Σ_j c_ij
 
 
 def whole_people(people: Floats, population: Floats, uniform: Floats) -> Floats:

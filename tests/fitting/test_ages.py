@@ -65,7 +65,7 @@ def test_each_age_s_reproduction_number_is_its_growth(fit, truth):
 
 
 def test_a_severity_unlike_the_preset_s_makes_no_false_growth():
-    steady = quick_fit(load(simulate(2, swing=0).table()))
+    steady = quick_fit(load(simulate(2, swing=0).table()), fixed={"holiday_bump": 0})
     rates = grid(steady.states, "estimate", quantity="Rt")
     assert rates.mean(axis=0) == pytest.approx(1, abs=0.02)
     ahead = grid(seird.forecast(steady, 8).quantiles, "value", level=0.5)
@@ -141,7 +141,7 @@ def test_given_the_parameters_no_prediction_uses_its_own_week_or_later(fit, trut
     day = table["date"].unique()[20]
     table.loc[(table["date"] >= day) & (table["age"] == "0-17"), "admissions"] *= 9
     before, after = (
-        each.predictions.query("date <= @day").drop(columns="observed")
+        each.predictions.query(f"date <= '{day}'").drop(columns="observed")
         for each in (fit, seird.fit(load(table), fixed=held(fit)))
     )
     pd.testing.assert_frame_equal(before, after)

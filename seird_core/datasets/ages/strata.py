@@ -1,6 +1,7 @@
 """A data set with a region for each stratum: a region and an age group, region by region."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +27,7 @@ def strata_of(data: Dataset, structure: AgeStructure, severity: Mapping[str, Flo
     def flat(values: Floats) -> Floats:
         return values.reshape(len(values), -1)
 
-    reports, series = {}, {}
+    reports, series = {}, dict[str, Any]()
     for name in dict.fromkeys([*FIRST_STREAMS, *data.regional]):
         spread = _recent_spread(data, name, structure, severity)
         parts = _shared_out(data, name, spread, shares)
@@ -45,7 +46,7 @@ def strata_of(data: Dataset, structure: AgeStructure, severity: Mapping[str, Flo
         coupling=sparse.csr_array(sparse.kron(data.coupling, sparse.eye_array(ages), "csr")),
         regional=reports,
         totals=data.totals,
-        **series,  # type: ignore[arg-type]
+        **series,
     )
 
 

@@ -95,7 +95,7 @@ def _age_notes(filtered: "ExtendedPass") -> Iterator[str]:
         lacking = (np.isnan(data.ages.reports[name]).any(axis=-1) & is_reported).any(axis=1)
         if lacking.any():
             yield (
-                f"{CAUTION}in {lacking.sum()} of {len(lacking)} {data.step}s, the last on "
+                f"{CAUTION}in {lacking.sum()} of {len(data.dates)} {data.step}s, the last on "
                 f"{data.dates[lacking][-1]:%Y-%m-%d}, some ages' {noun} are not given. Those "
                 "groups' results then rest on an assumed share of the sum."
             )

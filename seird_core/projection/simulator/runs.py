@@ -170,7 +170,7 @@ class Simulation:
         widths = [len(years_of(band)) for band in (self.ages.bands if self.ages else ["0+"])]
         return Inputs(
             population=np.maximum(self.population.ravel().round(), 1),
-            contact=place.contact.repeat(ages),
+            contact=place.contact.repeat(ages) if drivers.contact is None else drivers.contact,
             rates=drivers.rates,
             importation=drivers.importation,
             detected=drivers.detected,

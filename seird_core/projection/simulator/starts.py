@@ -11,7 +11,6 @@ from seird_core.datasets.dataset import Dataset
 from seird_core.errors import InputError
 from seird_core.models.drivers import Drift, Drivers
 from seird_core.models.filter_pass import FilterPass
-from seird_core.models.luck import Luck
 from seird_core.projection.simulator.inputs import COURSE_SIZE, TRANSMISSION, Turnover
 from seird_core.projection.simulator.runs import NO_TURNOVER, Simulation
 
@@ -36,8 +35,8 @@ def from_fit(
         )
     step = int(data.dates.searchsorted(day, side="right")) - 1
     lead = (day - data.dates[step]).days
-    drivers = filtered.drivers(step, lead + days, Luck(seed, runs, len(data.regions)))
-    return from_drivers(data, drivers, lead, days, seed, None, turnover)
+    drivers = filtered.drivers(step, lead + days, filtered.luck(seed, runs))
+    return from_drivers(data, drivers, lead, days, seed, filtered.structure, turnover)
 
 
 def from_drivers(
