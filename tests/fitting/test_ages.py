@@ -70,7 +70,9 @@ def test_a_severity_unlike_the_preset_s_makes_no_false_growth():
     assert rates.mean(axis=0) == pytest.approx(1, abs=0.02)
     ahead = grid(seird.forecast(steady, 8).quantiles, "value", level=0.5)
     usual = grid(steady.predictions, "observed").mean(axis=0)
-    assert ahead[-1, -1] == pytest.approx(usual[-1], rel=0.3)
+    plain = quick_fit(replace(steady.data, ages=None), fixed={"holiday_bump": 0})
+    without = seird.forecast(plain, 8).quantiles.query("level == 0.5")["value"].iloc[-1]
+    assert ahead[-1, -1] == pytest.approx(usual[-1] / usual[-1, -1] * without, rel=0.15)
 
 
 def test_infections_by_age_are_found_where_the_share_seen_is_right(truth):

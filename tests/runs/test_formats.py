@@ -74,6 +74,14 @@ def test_version_2_keeps_its_streams_disease_and_vintages(restore):
     assert {*seird.forecast(fit).quantiles["target"]} == {"admissions", "ed_percent"}
 
 
+def test_version_3_keeps_its_ages():
+    fit = seird.load_fit(FIXTURES.with_name("version-3") / "fit")
+    assert fit.ages == ("0-17", "18+", "all")
+    assert fit.data.ages.reports["admissions"][0, 0].tolist() == [10, 40]
+    assert fit.of_age("18+").predictions["observed"].iloc[0] == 46
+    assert {*seird.forecast(fit).quantiles["age"]} == {*fit.ages}
+
+
 def test_a_newer_fit_folder_is_refused(tmp_path):
     folder = shutil.copytree(FIXTURES / "fit", tmp_path / "fit")
     (folder / "fit.json").write_text(f'{{"version": {VERSION + 1}}}')
