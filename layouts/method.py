@@ -93,7 +93,8 @@ Hospital load that is not reported rests on an assumed share or stay, and is mar
 """,
     "Limits": """
 - Reports cannot reveal how many are infected. That rests on the share that the disease assumes.
-- There are no ages, variants or vaccines in the fit. Their effects appear as drift.
+- There are no variants or vaccines in the fit, nor ages unless the reports have them. Their
+  effects appear as drift.
 - Forecasts do not foresee a new variant or a change of policy. A backtest shows their record.
 - A scenario assumes that an intervention has the effect that you give it.
 - The diseases' values were chosen with hindsight, and several are assumptions. Run a backtest.

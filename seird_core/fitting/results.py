@@ -96,9 +96,10 @@ class Fit:
         if not self.ages:
             return nowcast_table(self.data, self.predictions)
         tables = {age: self.of_age(age).nowcast for age in self.ages}
-        table = pd.concat(tables, names=["age"]).reset_index("age").reset_index(drop=True)
+        table = pd.concat(tables, names=["age"]).reset_index("age")
         table.insert(2, "age", table.pop("age"))
-        return table
+        cells = table.groupby(["date", "region", "target"], sort=False).ngroup().to_numpy()
+        return table.iloc[cells.argsort(kind="stable")].reset_index(drop=True)
 
     @cached_property
     def ages(self) -> tuple[str, ...]:

@@ -13,5 +13,8 @@ def ages_table(fit: Fit, region: str = TOTAL) -> pd.DataFrame:
     step, rows = fit.data.dates.get_loc(last_reported(fit.data)), []
     for band in bands_of(fit):
         figures = headlines(fit.of_age(band), region, step)
-        rows.append({"Ages": band} | {f.label: f"{f.value} ({f.detail})" for f in figures})
+        rows.append(
+            {"Age\N{NO-BREAK SPACE}group": band}
+            | {f.label: f"{f.value} ({f.detail})" for f in figures}
+        )
     return pd.DataFrame(rows).fillna("–")
