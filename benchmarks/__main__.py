@@ -15,6 +15,7 @@ BENCHMARKS = {  # in the order of running, and whether each needs the publishers
     "held_out": True,
     "trend": True,
     "peaks": True,
+    "measles": True,
     "released": True,
     "default_likelihood": False,
     "likelihood": False,

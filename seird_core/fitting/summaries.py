@@ -11,6 +11,7 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.estimation import Peak
+from seird_core.fitting.immunity import immunity_notes
 from seird_core.fitting.results import (
     Findings,
     Fit,
@@ -66,6 +67,7 @@ class Summary:
             describe_disease(self.disease),
             *self.peak.caveats(),
             *self.filter_pass.caveats(),
+            *immunity_notes(data, self.parameters, lambda: self.states),
         )
 
     def finished(self) -> Findings:

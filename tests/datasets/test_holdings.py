@@ -124,6 +124,9 @@ def test_the_real_measles_wastewater_and_hub_files(source):
         folder / "measles/counties_texas.csv", level="county", step="day", end="2025-12-31"
     )
     assert sum(by_region(counties)["48165"]) == 414
+    unassigned = sum(found.size for found in counties.findings if found.kind == "unassigned")
+    assert counties.cases.sum() + unassigned == 803
+    assert f"{254 - len(counties.regions)} counties of Texas have no row" in notices(counties)
     assert seird.load(folder / "measles/counties_texas.csv").population.sum() == 28_995_881
     assert seird.load(folder / "measles/weekly_by_onset.csv").labels == ("Texas",)
     assert seird.load(folder / "wastewater_texas.csv", disease="flu").streams == ("wastewater",)

@@ -35,6 +35,12 @@ def only(data, stream="cases"):
     return values
 
 
+def by_age(data, stream="cases"):
+    """Of the only region."""
+    (values,) = data.ages.reports[stream].transpose(1, 2, 0).tolist()
+    return dict(zip(data.ages.bands, values, strict=True))
+
+
 def days(data):
     return list(data.dates.strftime("%F"))
 

@@ -87,7 +87,7 @@ def _has_groups(cells: pd.DataFrame, role: str) -> bool:
     known = cells[(cells["role"] == role) & cells["value"].notna()]
     if is_level(role):
         return bool((known.groupby(slots(known))["value"].nunique() > 1).any())
-    return len(known) > 0 and (bool(stream_of(role)) or role in ("numerator", "denominator"))
+    return len(known) > 0 and not role.endswith(("tests", "positives"))
 
 
 def _without_levels_by_age(long: LongTable, role: str, is_averaged: bool) -> LongTable:

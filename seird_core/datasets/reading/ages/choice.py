@@ -42,6 +42,8 @@ def choose_groups(
 
 
 def _refuse_other_labels(written: list[str], spans: dict[str, AgeBand]) -> None:
+    if len(written) > labels.MOST_LABELS:
+        raise InputError(f"there are over {labels.MOST_LABELS} different ages.", "by_age")
     if others := [label for label in written if label not in spans]:
         raise InputError(
             f"no age can be read in {quoted(others)}. Write groups like 0-4 and 75+.", "by_age"

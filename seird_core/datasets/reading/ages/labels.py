@@ -15,6 +15,7 @@ _STRICTLY_OVER = re.compile(r"(>|over) ?\d")
 _MONTHS = {name.lower(): number for number, name in enumerate(month_abbr) if name}
 _WITH_MONTH = re.compile(r"(\d\d?)[-. /]+([a-z]{3})|([a-z]{3})[-. /]+(\d\d?)")
 _WHOLE_DATE = re.compile(r"\d\d(\d\d)-(\d\d)-(\d\d)(?:[ T]00:00.*)?|(\d\d?)/(\d\d?)/\d\d(\d\d)")
+MOST_LABELS = 500  # that are compared with one another
 _OLDEST = 100  # a group that reaches this age has no end
 USUAL_SPANS: list[AgeBand] = [(years.start, years.stop) for years in map(years_of, USUAL_BANDS)]
 
@@ -46,10 +47,9 @@ def spans_of(labels: Iterable[str]) -> dict[str, AgeBand]:
     for label, (first, end) in spans.items():
         if _STRICTLY_OVER.match(label.lower()) and first + 1 in ends and first not in ends:
             spans[label] = first + 1, end
-    starts = {first for first, _ in spans.values()}
+    reach = dict(sorted(spans.values()))  # of the widest that starts at each age
     for label, (first, end) in spans.items():
-        is_shared = any(a == end - 1 > first and b > end for a, b in spans.values())
-        if is_shared and end not in starts:
+        if end - 1 > first and reach.get(end - 1, 0) > end and end not in reach:
             spans[label] = first, end - 1
     return spans
 

@@ -51,7 +51,7 @@ def given_people(
 
 def _in_bands(listed: pd.DataFrame, bands: tuple[str, ...]) -> pd.DataFrame:
     """A listed group that a band cuts through is shared out as Texas's ages are."""
-    spans = labels.spans_of(listed.columns)
+    spans = labels.spans_of(listed.columns[: labels.MOST_LABELS])
     spans = {t: span for t, span in spans.items() if not labels.is_tiled(span, spans.values())}
     groups = labels.joined(spans.values())
     own = [labels.name_of(group) for group in groups]

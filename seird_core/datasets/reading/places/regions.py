@@ -52,6 +52,8 @@ def settle_place(
         collection = _as_texas_counties(
             collection, fips, _lists_only_cases(tables, fips, options), findings
         )
+        if all(table.omits_zeros for table in tables):
+            _tell_unlisted(collection, findings)
     is_grouped = options.groups is not None
     by_state = options.state == ALL_STATES and options.level != "county" and not is_grouped
     collection = with_populations(collection, options, publishers, by_state, findings)
@@ -153,6 +155,17 @@ def _as_texas_counties(
         latitude=known["latitude"], longitude=known["longitude"],
     )  # fmt: skip
     return replace(collection, areas=areas, series=series)
+
+
+def _tell_unlisted(collection: Collection, findings: list[Finding]) -> None:
+    unlisted = len(texas.counties()) - len(collection.areas)
+    if unlisted and len(collection.areas) >= _SCATTERED_COUNTIES:
+        message = (
+            f"{unlisted} counties of Texas have no row, and were left out, so the total is that "
+            f"of the other {len(collection.areas)}. To keep one, give it a row with a count of 0, "
+            "and use --gaps-are-zero."
+        )
+        findings.append(Finding("geography", message, size=unlisted))
 
 
 def _by_fips(frame: pd.DataFrame, fips: pd.Series, role: str, file: str) -> pd.DataFrame:
