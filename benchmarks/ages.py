@@ -13,20 +13,22 @@ DISEASES = ("flu", "covid", "rsv")
 FIRST_MANDATORY = "2024-11-09"  # before it reports were voluntary, and most have no ages
 
 
-def admissions_by_age(source: Path, disease: str) -> seird.Dataset:
+def admissions_by_age(source: Path, disease: str, end: str | None = LAST_TUNED) -> seird.Dataset:
     return seird.load(
         source / "respiratory/nhsn.csv.gz",
         disease=disease,
         regions="Texas",
         by_age=True,
         start=FIRST_MANDATORY,
-        end=LAST_TUNED,
+        end=end,
     )
 
 
 def run(options: Options) -> None:
     sets = {disease: admissions_by_age(options.source, disease) for disease in DISEASES}
     show("One week ahead: the share that the 95% band held", [*map(_coverage, sets, sets.values())])
+    whole = [admissions_by_age(options.source, disease, None) for disease in DISEASES]
+    show("The same with the year after, on which nothing was tuned", map(_coverage, sets, whole))
     show("The total 1–4 weeks ahead, refitted each week", [*map(_backtest, sets, sets.values())])
     pair = {"six ages": sets["flu"], "no ages": replace(sets["flu"], ages=None)}
     show("Seconds, for flu", [*map(_cost, pair, pair.values())])
