@@ -43,6 +43,8 @@ class NotReadyError(Exception):
 
 
 def finished_fit(reference: str) -> Fit:
+    if fit := workspace().fit_if_finished(reference):
+        return fit
     status = workspace().watch(reference)
     if status.state in UNFINISHED:
         raise NotReadyError(reference)

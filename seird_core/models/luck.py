@@ -1,7 +1,7 @@
 """The random draws of a simulation, made so that its runs do not depend on how many there are."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
@@ -21,6 +21,10 @@ class Luck:
     regions: int  # or strata
     ages: int = 1
     age_bond: float = 0.0  # as in `Sums`
+    # Single draws, such as the reports' noise, which each scenario asks for again.
+    _kept: dict[tuple[str, int, int], Floats] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     def normal(self, purpose: str, size: int = 1, correlation: Amount = 0.0) -> Floats:
         """(runs, regions, size), with this correlation between any two regions."""
@@ -33,9 +37,12 @@ class Luck:
         return np.sqrt(correlation) * draws[:, :1] + np.sqrt(1 - correlation) * own
 
     def _mirrored(self, purpose: str, rows: int, size: int) -> Floats:
+        if (key := (purpose, rows, size)) in self._kept:
+            return self._kept[key]
         random = np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
         halves = random.standard_normal((-(-self.runs // 2), 1, rows, size))
-        return (halves * [[[1]], [[-1]]]).reshape(-1, rows, size)[: self.runs]
+        draws = (halves * [[[1]], [[-1]]]).reshape(-1, rows, size)[: self.runs]
+        return self._kept.setdefault(key, draws) if size == 1 else draws
 
     def uniform(self, purpose: str, size: int = 1) -> Floats:
         return special.ndtr(self.normal(purpose, size))

@@ -56,8 +56,7 @@ def curves_chart(comparison: Comparison, outcome: str, region: str = TOTAL) -> F
     figure = draw.chart(traces, unit, shapes=shapes, showlegend=True)
     first = min(trace["x"][0] for trace in traces if trace["x"])
     week = pd.offsets.Week(weekday=setting.place.dates[-1].weekday())
-    ends = pd.date_range(first, setting.dates[-1], freq=week)
-    figure["layout"]["xaxis"] |= draw.weekly_ticks(ends[0], ends[-1])
+    figure["layout"]["xaxis"] |= draw.weekly_ticks(week.rollforward(first), setting.last_day)
     return figure
 
 
@@ -99,7 +98,7 @@ def _observed(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
 def _shading(comparison: Comparison, region: str) -> list[dict[str, Any]]:
     """Each intervention as a tint, with a bar in its scenario's own row along the top."""
     setting, shapes = comparison.setting, []
-    first, last = setting.dates[0].date(), setting.dates[-1].date()
+    first, last = setting.first_day, setting.last_day
     for row, scenario in enumerate(setting.plan.scenarios):
         colour, top = scenario_colours(comparison)[scenario.name], 1 - 0.022 * row
         for each in scenario.interventions:

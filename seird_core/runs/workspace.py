@@ -3,6 +3,7 @@
 import hashlib
 import os
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
@@ -19,7 +20,7 @@ from seird_core.projection.backtest_storage import backtest_from_bytes
 from seird_core.projection.backtests import Backtest
 from seird_core.runs.database import Database, StoreError
 from seird_core.runs.jobs import Jobs, Status
-from seird_core.runs.schema import FAILED, UNFINISHED
+from seird_core.runs.schema import DONE, FAILED, UNFINISHED
 from seird_core.runs.store import EVERYONE, Store
 from seird_core.runs.worker import Worker
 from seird_core.version import __version__
@@ -56,6 +57,14 @@ class Workspace:
 
     def fit(self, reference: str, model: str = "extended") -> Fit:
         return self._parse(self.store.item(self.run_id(reference, model), "fit").id, "fit")
+
+    def fit_if_finished(self, reference: str) -> Fit | None:
+        """In one query, since every move of a slider asks."""
+        id = _kept_id(reference, "extended") if reference in BUNDLED else reference
+        with suppress(InputError):
+            if self.store.item(id, "fit").status == DONE:
+                return self._parse(id, "fit")
+        return None
 
     def backtest(self, id: str) -> Backtest:
         return self._parse(self.store.item(id, "backtest").id, "backtest")

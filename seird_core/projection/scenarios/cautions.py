@@ -69,7 +69,7 @@ def _outside_the_bands(setting: Setting) -> Iterator[str]:
 
 
 def _mistimed(setting: Setting) -> Iterator[str]:
-    first, last = (each.date() for each in setting.dates[[0, -1]])
+    first, last = setting.first_day, setting.last_day
     for scenario in setting.plan.scenarios:
         for each in scenario.interventions:
             subject = f"In “{scenario.name}”, “{each.title}”"

@@ -46,9 +46,17 @@ class Setting:
     def ages(self) -> AgeStructure | None:
         return self.simulation.ages
 
+    @property
+    def first_day(self) -> date:
+        return self.start + timedelta(1)
+
+    @property
+    def last_day(self) -> date:
+        return self.start + timedelta(weeks=self.plan.weeks)
+
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
-        return pd.date_range(self.start + timedelta(1), periods=7 * self.plan.weeks)
+        return pd.date_range(self.first_day, periods=7 * self.plan.weeks)
 
     @property
     def days_in_data(self) -> int:
@@ -73,8 +81,7 @@ class Setting:
     def run(self, interventions: Iterable[Intervention]) -> Runs:
         if not (interventions := tuple(interventions)):
             return self.simulation.baseline
-        first_day = self.start + timedelta(1)
-        return self.simulation.run(combine(interventions, self.simulation, first_day))
+        return self.simulation.run(combine(interventions, self.simulation, self.first_day))
 
     def with_hospital(self, hospital: Hospital) -> "Setting":
         plan = self.plan.model_copy(update={"hospital": hospital})

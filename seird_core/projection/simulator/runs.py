@@ -119,6 +119,10 @@ class Simulation:
     def baseline(self) -> Runs:
         return self.run(self.no_effects())
 
+    @cached_property
+    def _neighbours(self) -> tuple[np.ndarray, ...]:
+        return neighbours(self.place.coupling)
+
     def no_effects(self) -> Effects:
         return Effects.none(self.days, self.mixing)
 
@@ -185,7 +189,7 @@ class Simulation:
             rates=drivers.rates,
             importation=drivers.importation,
             detected=drivers.detected,
-            coupling=neighbours(place.coupling),
+            coupling=self._neighbours,
             ages=Ages(ages, shares, log_risk, 1 / np.array(widths)),
             turnover=Turnover(*map(float, self.turnover)),
             wiring=np.array(wiring, OUTPUT_WIRING),
