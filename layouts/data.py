@@ -340,7 +340,10 @@ def _became(rows: pd.DataFrame | None, data: Dataset) -> pd.DataFrame:
     days = [pd.Timestamp(day) for each in written if each.year and (day := each.as_date("mdy"))]
     first = min(min(days, default=data.dates[0]) - pd.Timedelta(days=3), data.dates[-1])
     plain = to_table(selection.select(data, first, regions=named or data.regions[:_ROWS]))
-    plain = plain.head(_ROWS).filter(["date", "region", "age", *data.streams])
+    plain = plain.filter(["date", "region", "age", *data.streams])
+    if data.ages:  # ages may begin later than the reports do
+        plain = plain[plain.filter(data.streams).notna().any(axis=1)]
+    plain = plain.head(_ROWS)
     cells = plain.assign(date=plain["date"].dt.strftime("%Y-%m-%d"))
     cells = cells.map(lambda v: v if isinstance(v, str) else "" if pd.isna(v) else f"{v:,.10g}")
     return cells.rename(columns=role_label)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.groups import AgeGroups
 from seird_core.datasets.dataset import SERIES, TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 
@@ -26,9 +27,19 @@ def to_table(data: Dataset) -> pd.DataFrame:
     groups = pd.DataFrame({n: values.ravel() for n, values in columns.items()}, index).reset_index()
     table.insert(2, "age", ALL_AGES)
     order = {region: position for position, region in enumerate((*data.regions, TOTAL))}
-    return pd.concat([groups, table])[[*table]].sort_values(
+    return pd.concat([groups, *_unknown_ages(data, ages), table])[[*table]].sort_values(
         keys[:2], key=lambda c: c.map(order) if c.name == "region" else c, ignore_index=True
     )
+
+
+def _unknown_ages(data: Dataset, ages: AgeGroups) -> list[pd.DataFrame]:
+    """Blank rows where a sum is missing though its groups are not, lest they be taken for it."""
+    is_open = np.zeros(data.cases.shape, bool)
+    for name, values in ages.reports.items():
+        is_open |= np.isnan(data.by_region(name)) & np.isfinite(values).all(axis=-1)
+    steps, columns = np.nonzero(is_open)
+    rows = {"date": data.dates[steps], "region": np.take(data.regions, columns), "age": "unknown"}
+    return [pd.DataFrame(rows)] if len(steps) else []
 
 
 def _all_ages(data: Dataset) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import upload
+from tests.support.pages import press, upload
 
 pytestmark = pytest.mark.browser
 
@@ -33,6 +33,8 @@ def test_a_line_list_is_counted_by_age_only_if_that_was_asked_first(page, write)
     upload(page, "counts", people)
     page.get_by_label(KEEP).check()
     expect(page.get_by_role("alert")).to_contain_text("Give the line list again")
+    press(page, "Remove counts.csv")
+    expect(page.locator("#data-file_list")).to_be_empty()
     upload(page, "counts", people)
     expect(page.locator(".headlines")).to_contain_text("Age groups5")
     expect(page.locator("#data-rows")).to_contain_text("18-49")

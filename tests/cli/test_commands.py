@@ -11,6 +11,7 @@ import pytest
 
 from seird_core.cli import main
 from seird_core.datasets.loading import load
+from seird_core.fitting.storage import load_fit
 from seird_core.models.catalog import MODELS
 from tests.projection.test_hubs import small_hub
 from tests.support.stream_tables import stream_table
@@ -45,6 +46,16 @@ def test_simulated_rates_are_recovered_through_files(seird):
 def test_a_population_may_be_a_number(seird):
     Path("town.csv").write_text("date,cases\n2021-01-02,4\n2021-01-09,6\n")
     assert ",54000,6" in seird("data show town.csv --population 54,000")[1]
+
+
+def test_ages_are_printed_unless_added_up_and_contacts_are_kept_with_a_fit(seird):
+    Path("a.csv").write_text("date,region,age,cases\n2025-02-01,A,<18,4\n2025-02-01,A,18+,9\n")
+    for flag, cases in (("", [4, 9, 13]), ("--no-by-age", [13])):
+        printed = seird(f"data show a.csv --population 900 {flag}")[1]
+        assert [*pd.read_csv(io.StringIO(printed))["cases"]] == cases
+    Path("met.csv").write_text("age,0-17,18+\n0-17,9,4\n18+,1,7\n")
+    assert seird("fit texas-fall-2020 --regions 3 --contacts met.csv --out fit")[0] == 0
+    assert load_fit("fit").data.contacts.per_day.tolist() == [[[9, 4], [1, 7]]]
 
 
 def test_a_file_for_a_hub_and_the_runs(seird):

@@ -154,7 +154,7 @@ def test_an_age_with_no_row_is_missing_unless_the_file_leaves_out_its_zeros():
     rows = weekly(YOUNG, OLD)[1:]
     data = read(HEADER, rows)
     np.testing.assert_equal(by_age(data)["0-17"], [nan, *COUNTS[1:]])
-    assert "1 values of cases by age are missing" in notices(data)
+    assert "cases of an age group are missing in 1 of" in notices(data)
     assert by_age(read(HEADER, rows, gaps_are_zero=True))["0-17"][0] == 0
     seldom = read(HEADER, [*weekly(OLD), f"{WEEKS[1]},A,0-17,100,1"])
     assert (by_age(seldom)["0-17"], seldom.population[0]) == ([0, 1, 0, 0], 1000)

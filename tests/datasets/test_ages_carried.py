@@ -56,6 +56,7 @@ def test_what_is_printed_loads_again_to_the_same():
     rows = weekly(
         "{day},A,0-17,{n},", "{day},A,18+,{i},", "{day},A,unknown,2,", "{day},total,all,,3"
     )
+    rows[-2] = f"{WEEKS[-1]},A,unknown,,"
     data = read("date,region,age,cases,admissions", rows, population=9000, start=WEEKS[1])
     printed = to_csv(to_table(data))
     assert [*to_table(data)["age"][:4]] == ["0-17", "18+", "all", "all"]

@@ -50,6 +50,7 @@ def test_regrouping_conserves_each_settings_contacts(bands):
     [
         ",0-17,18+\n0-17,9.125,4\n18+,1,7",
         "Contacts a day\n\nage;18 and over;under 18\n18+;7;1\n0 to 17;4;9,125\nSource: a survey",
+        "age,0-17,18+,Total,Remarks\n0-17,9.125,4,13.125,\n18+,1,7,8,few\nTotal,10.125,11,,",
         "setting,age,0-17,18+\nall,0-17,9.125,4\nall,18+,1,7",
     ],
 )
@@ -78,7 +79,7 @@ def test_settings_come_in_any_order_and_a_frame_will_do():
         ("age,0-4,5+\n0-4,1,2\n0-4,1,2\n5+,1,2", "row 3: '0-4' comes twice"),
         ("age,0-4,5+\n0-4,1,2\n6+,1,2", r"'6\+' is not one of the header's"),
         ("age,0-9,5+\n0-9,1,2\n5+,1,2", "overlap"),
-        ("age,0-4,5-9,old\n0-4,1,2,3\n5-9,1,2,3\nold,1,2,3", "no age group can be read in 'old'"),
+        ("age,0-4,5-9,old\n0-4,1,2,3\n5-9,1,2,3\nold,1,2,3", "'old' is not one of"),
         ("age,0-4,5+\n0-4,1,-2\n5+,1,2", "row 2.*from 0, not '-2'"),
         ("age,0-4,5+\n0-4,1,\n5+,1,2", "row 2.*from 0"),
         ("age,0-4,5+\n0-4,1,many\n5+,1,2", "'many'"),

@@ -86,9 +86,6 @@ def _by_group(table: LongTable, group_of: dict[str, str]) -> Groups:
 def _describe(
     bands: tuple[str, ...], group_of: dict[str, str], spans: dict[str, AgeBand]
 ) -> Iterator[Finding]:
-    yield Finding(
-        "ages", f"The age groups are {', '.join(bands)}. To add them up, use --no-by-age."
-    )
     for band in bands:
         within = [label for label, group in group_of.items() if group == band]
         if len({spans[label] for label in within}) > 1:

@@ -14,7 +14,6 @@ from seird_core.datasets.reading.cells.containers import read_sheets
 from seird_core.datasets.reading.cells.numbers import read_numbers
 from seird_core.datasets.reading.cells.sheet import Rows, Sheet, shorten
 from seird_core.datasets.reading.files import Source, open_source
-from seird_core.datasets.reading.layout.filters import quoted
 from seird_core.errors import InputError
 
 _SETTING_NAMES = {name: name for name in SETTINGS} | {"home": "household", "other": "community"}
@@ -50,9 +49,8 @@ def _read(sheet: Sheet, findings: list[Finding]) -> Contacts:
     ]
     if not leading:
         raise InputError(f"{sheet.name} has no first column of age groups. {_SHAPE}")
-    unread = [text for c, text in enumerate(header) if c > min(columns) and c not in columns]
-    if others := [text for text in unread if text and not names.is_whole_group(text)]:
-        raise InputError(f"{sheet.name}: no age group can be read in {quoted(others)}. {_SHAPE}")
+    is_sum = sheet.holds(rows, leading[-1], names.is_whole_group)
+    rows = rows[~is_sum]
     in_order = sorted(columns, key=lambda column: years_of(columns[column]).start)
     bands = tuple(columns[column] for column in in_order)
     try:

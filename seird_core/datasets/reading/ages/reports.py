@@ -92,6 +92,11 @@ def _beside_all_ages(
     if size := float(-rest[rest < 0].sum()):
         message = f"The age groups have {size:,.0f} more {noun} than are given for all ages."
         yield Finding("ages", f"{message} Both are kept.", target=name, size=size)
-    if size := int((np.isnan(values) & np.isfinite(whole)[..., None]).sum()):
-        message = f"{size:,} values of {noun} by age are missing where all ages have one."
+    is_lacking = np.isnan(values) & np.isfinite(whole)[..., None]
+    first = int(np.isfinite(values).any(axis=(1, 2)).argmax())
+    if is_lacking[:first].any():
+        message = f"The {noun} have ages only from {data.dates[first]:%Y-%m-%d}."
+        yield Finding("ages", message, target=name)
+    if size := int(is_lacking[first:].sum()):
+        message = f"The {noun} of an age group are missing in {size:,} of the reports."
         yield Finding("ages", f"{message} The filter skips them.", target=name, size=size)

@@ -30,6 +30,8 @@ def split_by_age(
     wholes: list[Table], aside: dict[int, AgeCells], options: ReadOptions, findings: list[Finding]
 ) -> AgeTables:
     bands, cells = choose_groups([each.long for each in aside.values()], findings)
+    advice = "" if options.by_age else " To add them up, use --no-by-age."
+    findings.append(Finding("ages", f"The age groups are {', '.join(bands)}.{advice}"))
     tables = {}
     for (position, every), groups in zip(aside.items(), cells, strict=True):
         whole = wholes[position]
