@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import press, upload
+from tests.support.pages import upload
 
 pytestmark = pytest.mark.browser
 
@@ -33,9 +33,9 @@ def test_a_line_list_is_counted_by_age_only_if_that_was_asked_first(page, write)
     upload(page, "counts", people)
     page.get_by_label(KEEP).check()
     expect(page.get_by_role("alert")).to_contain_text("Give the line list again")
-    press(page, "Remove counts.csv")
-    expect(page.locator("#data-file_list")).to_be_empty()
-    upload(page, "counts", people)
+    with page.expect_file_chooser() as asked:  # only a click lets the same file be chosen again
+        page.locator("#data-upload-counts button").click()
+    asked.value.set_files(people)
     expect(page.locator(".headlines")).to_contain_text("Age groups5")
     expect(page.locator("#data-rows")).to_contain_text("18-49")
     expect(page.locator("#data-rows")).not_to_contain_text("37")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import seird_core as seird
+from seird_core.datasets.publishers.cdc import NHSN as FORMAT
 from seird_core.datasets.publishers.cdc_download import download_cdc
 from seird_core.datasets.publishers.socrata import Service
 from seird_core.datasets.updating.from_cdc import extend_from_cdc
@@ -88,6 +89,17 @@ def test_the_latest_is_what_reading_it_afresh_gives(cdc, tables, keywords, asked
     for name in fresh.streams:
         np.testing.assert_allclose(updated.with_total(name), fresh.with_total(name))
     assert {path for path, _, _ in cdc.requests} == {f"/resource/{id}.csv" for id in asked}
+
+
+def test_an_update_from_cdc_brings_the_ages_too(cdc):
+    table = cdc.tables[NHSN]
+    for position, (heading, _) in enumerate(FORMAT.ages["flu"].values()):
+        table[heading] = table["totalconfflunewadm"] // (6 + position)
+    earlier = table[table["weekendingdate"] < table["weekendingdate"].max()]
+    saved, fresh = (seird.load(t, disease="flu", state="TX", by_age=True) for t in (earlier, table))
+    updated = extend_from_cdc(saved, Service(cdc.url))
+    assert len(updated.dates) == len(saved.dates) + 1
+    np.testing.assert_equal(updated.ages.reports, fresh.ages.reports)
 
 
 def test_cdc_is_not_asked_for_what_it_does_not_have(cdc, fall):

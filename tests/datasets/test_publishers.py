@@ -74,7 +74,8 @@ def test_the_bundled_data_have_the_right_values(fall):
 def test_the_bundled_files_are_what_the_build_computes(source, tmp_path):
     build_bundled(source, tmp_path)
     built = sorted(tmp_path.iterdir())
-    assert len(built) == 11
+    assert len(built) == 13
+    assert {"ages.csv", "contacts.csv"} < {path.name for path in built}
     assert [
         path.name for path in built if path.read_bytes() != (texas.FOLDER / path.name).read_bytes()
     ] == []
