@@ -70,6 +70,7 @@ class Rival:
 class Overview:
     FIT = "overview-fit"
     REGION = "overview-region"
+    AGE = "overview-age"
     MEASURE = "overview-measure"
     QUANTITY = "overview-quantity"
     SPAN = "overview-span"
@@ -128,6 +129,22 @@ class WhatIf:
     LEGEND = "whatif-legend"
     KEPT = "whatif-kept"
     MAP = Map("whatif")
+    # A new outbreak
+    DISEASE = "whatif-disease"
+    INFECTIOUS = "whatif-infectious"
+    IMMUNITY = "whatif-immunity"
+    ADD_IMMUNITY = "whatif-add_immunity"
+    SIZE = "whatif-size"
+    CHANCES = "whatif-chances"
+    SINGLE_RUNS = "whatif-single_runs"
+    PASSING = "whatif-passing"
+    # Ages
+    BANDS = "whatif-bands"
+    AGE = "whatif-age"
+    AGE_CHOOSER = "whatif-age_chooser"
+    BY_AGE = "whatif-by_age"
+    AGE_TABLE = "whatif-age_table"
+    AGE_BASIS = "whatif-age_basis"
 
 
 class Estimate:
@@ -138,6 +155,7 @@ class Estimate:
     START = "estimate-start"
     END = "estimate-end"
     REGIONS = "estimate-regions"
+    AGE = "estimate-age"
     COUPLING = "estimate-coupling"
     STEP = "estimate-step"
     FISH = "estimate-fish"
@@ -182,6 +200,7 @@ class Forecast:
     ORIGIN = "forecast-origin"
     WEEKS = "forecast-weeks"
     REGION = "forecast-region"
+    AGE = "forecast-age"
     TARGET = "forecast-target"
     TITLE = "forecast-title"
     STREAMS = StreamCharts("forecast")
