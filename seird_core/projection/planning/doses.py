@@ -32,7 +32,7 @@ _MOST_SEPARATE = 300  # strata; with more, those of equal coverage share an inte
 def settle_doses(question: DoseQuestion, setting: Setting) -> DoseQuestion:
     """Check it, and fill in the ages, the start and the outcome."""
     known = [each for each in DOSE_OUTCOMES if each in setting.totals]
-    first, last = (each.date() for each in setting.dates[[0, -1]])
+    first, last = setting.first_day, setting.last_day
     if question.outcome not in (None, *known):
         raise InputError(
             f"The outcome to avert must be {' or '.join(known)} here, not {question.outcome!r}.",

@@ -50,7 +50,7 @@ def least_restrictive_plan(
 ) -> CutAnswer:
     setting = prepare_setting(question.plan, source, disease)
     check_cuts(question, setting)
-    first, last = (each.date() for each in setting.dates[[0, -1]])
+    first, last = setting.first_day, setting.last_day
     schedule = Schedule(setting.place, max(question.start or first, first), last)
     planner = _Planner(question, schedule, Batches(setting.plan, source, disease), listener)
     best, uniform, is_too_late = planner.find(cells_in_a_run(setting))
