@@ -77,7 +77,9 @@ def effort_card(setting: Setting, query: Query) -> Node:
         "result",
         html.Div(id=Planning.REFUSAL),
         html.Div(id=Planning.STATUS),
-        stack(hint("Press Find. The search runs as a job, which you can cancel."), id=Planning.RESULT),
+        stack(
+            hint("Press Find. The search runs as a job, which you can cancel."), id=Planning.RESULT
+        ),
         html.Div(id=Planning.MESSAGE),
     )
     return card(

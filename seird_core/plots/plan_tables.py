@@ -58,7 +58,7 @@ def headlines(answer: Answer) -> list[Headline]:
         sides = [
             Headline(name, figure, f"{outcome} averted; {spread}")
             for name, each in (("This split", answer.best), ("By population", answer.plain))
-            for figure, spread in [rounded(each.averted, each.low, each.high, "count")]
+            for figure, spread in [rounded(each.averted, each.low, each.high)]
         ]
         gain = [Headline("Gain", f"{answer.gain:.0%}", "more averted")]
         return sides + gain if answer.plain.averted > 0 else sides

@@ -108,7 +108,7 @@ def twin_load(cuts):
     return np.array(load)
 
 
-@pytest.mark.parametrize("share_of_peak", [0.1, 0.4, 0.7])
+@pytest.mark.parametrize("share_of_peak", [0.1, 0.4, 0.7, 0.85])
 def test_one_region_without_chance_is_within_5_percent_of_slsqp(share_of_peak):
     days = pd.date_range("2020-01-04", periods=8, freq="7D")
     table = pd.DataFrame({"date": days, "region": "A", "population": PEOPLE, "cases": 1})

@@ -17,6 +17,7 @@ from seird_core.projection.planning.batches import JUDGING_RUNS, Batches, cells_
 from seird_core.projection.planning.cut_search import MOST_STEPS, search_cuts
 from seird_core.projection.planning.progress import Listener, PlanProgress
 from seird_core.projection.planning.questions import CutQuestion
+from seird_core.projection.planning.rounding import trade_percents
 from seird_core.projection.planning.schedule import Schedule
 from seird_core.projection.scenarios.comparison import total_by_run
 from seird_core.projection.scenarios.questions import check_effort
@@ -26,6 +27,7 @@ from seird_core.projection.simulator.runs import HOSPITALIZED, Runs
 # Work is counted in cells: runs times days times strata.
 _MOST_CELLS_IN_A_RUN = 30_000
 _STEP_CELLS, _CALIBRATING_CELLS = 10_000_000, 8_000_000
+_TRADING_CELLS = 45_000_000
 _SEARCHING_RUNS, _CALIBRATING_RUNS = (60, 1000), (2000, 4000)  # the fewest and the most
 _SCALES = np.arange(401) / 200  # of the search's cuts
 _FIRST_STRIDE = 2
@@ -119,7 +121,13 @@ class _Planner:
             return self.run(searching, cuts)
 
         shape = search_cuts(simulate, schedule, percent / 100, self.capacity, self.question.chance)
-        return self._calibrate(shape, uniform, calibrating), uniform, False
+        best = self._calibrate(shape, uniform, calibrating)
+        if 2 * best.size * runs * cells <= _TRADING_CELLS:
+            now = PlanProgress("calibrating", 0.8)
+            best = trade_percents(
+                best, schedule.cost, lambda cuts: self.excess(calibrating, cuts, now)
+            )
+        return best, uniform, False
 
     def _calibrate(self, shape: Floats, uniform: Floats, settings: Sequence[Setting]) -> Floats:
         """The least multiple of `shape` that is enough in whole percents, on runs it never saw."""
