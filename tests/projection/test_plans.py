@@ -136,7 +136,8 @@ def test_one_region_without_chance_is_within_5_percent_of_slsqp(share_of_peak):
     answer = searches.answer(question, place)
     assert answer.best.cost == pytest.approx(14 * PEOPLE * best.fun, rel=0.05)
     assert answer.best.chance >= 0.87
-    assert "pushed past the horizon" in plan_tables.plan_warnings(answer)[0]
+    rebounds = twin_load([*best.x, 0, 0, 0]).max() > 1.05 * share_of_peak * free.max()
+    assert ("pushed past the horizon" in "".join(plan_tables.plan_warnings(answer))) == rebounds
 
 
 def test_a_plan_adds_to_the_scenario_and_waits_for_its_start(three, found):
