@@ -32,6 +32,7 @@ from seird_core.models.filter_pass import FilterPass
 POOR_FIT = "Poor fit: "
 _MARKED_WEIGHT = 0.5
 POOR_COVERAGE = 0.85
+_POOR_TOTAL_COVERAGE, _STEPS_TO_JUDGE_A_TOTAL = 0.75, 12  # one series says less than many
 _SMALL_ERROR = 0.05  # of the reports: on a steady series, nothing beats the last value
 _SUDDEN_FALL = 0.7  # of the steps before
 _QUIET_DAY = 0.5  # of the mean of the week around it
@@ -145,7 +146,13 @@ def describe_disease(disease: Disease) -> str:
 def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
     by_region = predictions[predictions["region"] != TOTAL]
     sizes = by_region.groupby("target")["median"].mean()
-    for score in score_predictions(predictions).drop_duplicates("target").itertuples():
+    scores = score_predictions(predictions)
+    totals = scores[scores.duplicated("target") & (scores["count"] >= _STEPS_TO_JUDGE_A_TOTAL)]
+    for score in totals[totals["coverage"] < _POOR_TOTAL_COVERAGE].itertuples():
+        if by_region["region"].nunique() > 1:
+            noun = STREAMS[score.target].noun
+            yield f"{POOR_FIT}the total's 95% band held {score.coverage:.0%} of {step}s' {noun}."
+    for score in scores.drop_duplicates("target").itertuples():
         noun = STREAMS[score.target].noun
         if score.coverage < POOR_COVERAGE:
             yield f"{POOR_FIT}the 95% band held {score.coverage:.0%} of {step}s' {noun}."

@@ -7,6 +7,7 @@ import pytest
 import seird_core as seird
 from benchmarks.synthetic import first_weeks_held, outbreak_from_zero
 from seird_core.datasets.plain_table import to_table
+from seird_core.fitting.summaries import verdicts
 from tests.support.samples import held, wave, weekly
 
 
@@ -120,3 +121,24 @@ def test_the_published_models_totals_agree_with_their_regions(fall):
     ):
         sums = table.groupby([table["region"] == "total", "date", kind])[centre].sum()
         pd.testing.assert_series_equal(sums[True], sums[False])
+
+
+def test_many_silent_regions_do_not_add_up_to_an_outbreak():
+    cases = np.zeros((24, 40))
+    cases[:, 0] = np.random.default_rng(1).poisson(10, 24)
+    fit = seird.fit(cases_alone(cases, 5e4), disease="measles", iterations=5)
+    last = fit.predictions.query("region == 'total'").iloc[-1]
+    for low, median, high in (last[["low", "median", "high"]], next_week(fit)):
+        assert low < 10 < median * 1.3 < 20
+        assert high < 60
+
+
+def test_a_poor_total_is_named_though_most_regions_hold():
+    index = pd.MultiIndex.from_product(
+        [range(12), [*"abcdefghij", "total"]], names=["date", "region"]
+    )
+    rows = pd.DataFrame({"observed": 1, "median": 1, "low": 0, "high": 2}, index).reset_index()
+    rows.loc[rows["region"] == "total", "low"] = 2
+    assert list(verdicts(rows.assign(target="cases"), "week")) == [
+        "Poor fit: the total's 95% band held 0% of weeks' cases."
+    ]

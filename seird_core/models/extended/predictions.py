@@ -20,6 +20,7 @@ from seird_core.models.extended import (
     equations,
     history,
     runs,
+    silence,
     states,
     totals,
 )
@@ -102,6 +103,12 @@ class ExtendedPass(FilterPass):
                 targets["cumulative_deaths"] = Cumulative(new, before[:-1])
         return targets
 
+    def persistence(self) -> Floats:
+        """(strata,): the chance that any infection is left at the end of the data."""
+        if not self.layout.streams[0].is_count or (self.method.inputs.reports[-1, :, 0] != 0).all():
+            return np.ones(len(self.strata.regions))
+        return self._predict(0).lives_on[-1]
+
     def _predicted_output(self, index: int) -> tuple[Floats, Floats]:
         """The mean and variance of a channel's log count: (accounts, steps - 1, regions)."""
         output, predicted = self.layout.wiring["output"][index], self.track.predicted
@@ -117,14 +124,21 @@ class ExtendedPass(FilterPass):
         noise = equations.noise_variance(channel, self.track.volatility[:-1, :, index])
         late = self.method.inputs.lateness[1:, :, index]
         mean, variance = mean + late[..., 0] + log_scale, variance + late[..., 1] + unsure
+        report = equations.expect_report(mean, variance + noise, self.freedom)
+        lives_on = np.ones(self.track.jump_chance.shape)
+        if stream.is_count:
+            first = report._replace(**{k: getattr(report, k)[0] for k in report._fields[:-1]})
+            reports = self.method.inputs.reports[..., index]
+            lives_on = silence.persistence(reports, first, self.data.step_days)
         return Prediction(
-            equations.expect_report(mean, variance + noise, self.freedom),
+            report,
             self.track.jump_chance[:-1],
             np.full(len(self.strata.regions), channel.unit),
             self.strata.population if stream.is_count else stream.most,
             stream.weights(self.strata.population),
             self.sums,
             stream.is_count,
+            np.where(self.track.jump_chance > 0, 1, lives_on),
         )
 
     def _total_alone(self, index: int) -> TotalAlone:
@@ -151,7 +165,16 @@ class ExtendedPass(FilterPass):
         most = np.sum(regions.most * regions.weights)
         return TotalAlone(
             regions,
-            Prediction(report, 0 * total, units[-1:], most, np.ones(1), Sums(), regions.is_whole),
+            Prediction(
+                report,
+                0 * total,
+                units[-1:],
+                most,
+                np.ones(1),
+                Sums(),
+                regions.is_whole,
+                np.ones((len(total) + 1, 1)),
+            ),
         )
 
     def states(self, alternatives: Sequence[Floats]) -> dict[str, Band]:

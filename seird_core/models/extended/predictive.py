@@ -15,6 +15,7 @@ from seird_core.simd.compiled import Amount
 
 _DRAWS = 1000
 _MOST_ERROR = 8.0  # in scales: a sum over many regions must not rest on the farthest tails
+_WIDE, _WIDE_ERROR = 0.25, 3.0  # nor on as far, where few counts make the log's variance wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Prediction:
     weights: Floats  # of the regions in the total
     sums: Sums
     is_whole: bool
+    lives_on: Floats  # (steps and the one after, regions): of `silence`, for sums
 
     def quantiles(self, levels: Floats) -> Floats:
         by_region = self.regional_quantiles(levels)
@@ -86,15 +88,19 @@ class Prediction:
 
         def draw(account: int, step: int, rows: Amount) -> Amount:
             cells = account, step, rows
-            logs = np.minimum(centre[cells] + np.sqrt(variance[cells]) * errors[rows], 80)
-            return np.clip(np.exp(logs) - offset[cells], 0, most[rows])
+            farthest = _WIDE_ERROR + (_MOST_ERROR - _WIDE_ERROR) / (
+                1 + (variance[cells] / _WIDE) ** 2
+            )
+            logs = centre[cells] + np.sqrt(variance[cells]) * np.minimum(errors[rows], farthest)
+            return np.clip(np.exp(np.minimum(logs, 80)) - offset[cells], 0, most[rows])
 
         for step, chance in enumerate(self.jump_chance):
             counts = draw(0, step, np.s_[:])
             if len(rows := np.flatnonzero(chance)):
                 jumped = picks[rows] < chance[rows, None]
                 counts[rows] = np.where(jumped, draw(1, step, rows), counts[rows])
-            yield counts
+            counts *= picks < self.lives_on[step, :, None]
+            yield counts.round() if self.is_whole else counts
 
 
 def _at_levels(draws: Floats, levels: Floats) -> Floats:

@@ -50,6 +50,8 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
     people = equations.people_in(np.moveaxis(states[0], -1, 0), values, data.population)
     counts = np.stack(people[1:], axis=-1)
     counts[..., 2] = np.minimum(counts[..., 2], data.population - people.susceptible)
+    if step == last:
+        counts[luck.uniform("silence")[..., 0] >= filtered.persistence(), :2] = 0
     kept = drift.fading(values, data.step_days)
     targets = _history_targets(filtered, states, scales)
     contact = _contact_by_age(filtered, states)
@@ -246,9 +248,10 @@ def _report(
         correlation = report.slope[:, week, :, None] if is_total else filtered.correlation
         errors[:, week] = luck.normal(f"{name} {week}", 1, correlation)[..., 0]
     errors *= _heavy((mixing[:, :1] if is_total else mixing).mT, report.variance)
-    counts = np.maximum(
-        np.exp(report.centre + np.sqrt(report.variance) * errors) - report.offset, 0
-    )
+    # The filter's variance allows for rounding, which is done here in earnest.
+    rounding = stream.is_count / (12 * (expected / unit + report.offset) ** 2)
+    spread = np.sqrt(np.maximum(report.variance - rounding, 0))
+    counts = np.maximum(np.exp(report.centre + spread * errors) - report.offset, 0)
     if stream.is_count:
         return np.minimum(np.round(counts * unit), np.ceil(data.population))
     return np.minimum(counts * unit, stream.most)
