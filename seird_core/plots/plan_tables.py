@@ -25,7 +25,8 @@ def _of_cuts(answer: CutAnswer) -> str:
     beds = f"{answer.question.plan.hospital.capacity:,.0f} beds"
     within = f"within {beds} in {answer.best.chance:.1%} of {_FRESH}"
     if answer.is_too_late:
-        return f"Too late: even a full stop stays {within}. Start earlier, or add beds."
+        only = within.replace(" in ", " in only ")
+        return f"Too late: even a full stop stays {only}. Start earlier, or add beds."
     if not answer.best.interventions:
         return f"No cut is needed: hospital load stays {within}."
     if answer.best == answer.plain:
@@ -68,7 +69,7 @@ def headlines(answer: Answer) -> list[Headline]:
         Headline(name, _person_days(each.cost), f"person-days; holds in {each.chance:.1%}")
         for name, each in (
             ("This plan", answer.best),
-            (f"Uniform cut of {uniform.reduction:.0%}", answer.plain),
+            (f"Uniform {uniform.reduction:.0%}", answer.plain),
         )
     ]
     return [*sides, Headline("Saving", f"{answer.saving:.0%}", "of the restriction")]

@@ -4,12 +4,12 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from seird_core.projection.scenarios.plans import Hospital, Plan, plan_to_link
-from tests.support.pages import changed, choose, download, press, traces
+from seird_core.projection.scenarios.plans import Plan, plan_to_link
+from tests.support.pages import changed, choose, download, press, settle, traces
 
 pytestmark = pytest.mark.browser
 
-NOVEMBER = Plan(fit="texas-fall-2020", start="2020-11-07", weeks=8, hospital=Hospital())
+NOVEMBER = Plan(fit="texas-fall-2020", start="2020-11-07", weeks=8)
 PLAN = "Least restrictive plan"
 
 
@@ -28,13 +28,18 @@ def test_find_cancel_edit_and_share_a_plan(new_page):
     press(page, "Find")
     expect(page.get_by_role("alert")).to_contain_text("beds available")
     page.get_by_label("Beds available").fill("8500")
+    page.get_by_label("Weeks").fill("52")  # so that it cannot end before it is cancelled
     press(page, "Find")
+    expect(status).to_contain_text("Searching for the plan")
     expect(status.get_by_role("progressbar")).to_be_visible()
     press(page, "Cancel")
     expect(status).to_contain_text("cancelled")
 
+    page.get_by_label("Weeks").fill("8")
+    expect(page.locator("#whatif-table")).to_contain_text("exceeding capacity")
     press(page, "Find")
-    expect(status).to_contain_text("%")
+    expect(result).to_contain_text("2,000 fresh runs")
+    settle(page)
     page.reload()
     expect(result).to_contain_text("2,000 fresh runs")
     expect(result).to_contain_text("pushed past the horizon")

@@ -29,7 +29,11 @@ def run(seird, folder):
 
 def test_the_plan_is_a_file_that_seird_scenario_runs(run):
     code, out, notes = run("plan", FILE, "--chance 0.5")
-    assert (code, "Uniform cut of" in notes, "2,000 fresh runs" in notes) == (0, True, True)
+    assert (code, "less than a uniform cut" in notes, "2,000 fresh runs" in notes) == (
+        0,
+        True,
+        True,
+    )
     code, table, _ = run("scenario", json.loads(out))
     medians = pd.read_csv(io.StringIO(table), index_col=["scenario", "outcome"])["median"]
     assert medians["baseline", "peak_hospitalized"] > 3300
