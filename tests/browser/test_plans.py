@@ -25,6 +25,7 @@ def test_find_cancel_edit_and_share_a_plan(new_page):
     expect(page.locator("#whatif-table")).to_contain_text("hospital")
     expect(page.get_by_label("On top of").first).to_be_hidden()
     choose(page, "#whatif-goal", PLAN)
+    expect(result).to_be_visible()  # and with it this goal's own Find
     press(page, "Find")
     expect(page.get_by_role("alert")).to_contain_text("beds available")
     page.get_by_label("Beds available").fill("8500")
