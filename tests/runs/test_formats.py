@@ -9,6 +9,7 @@ import pytest
 
 import seird_core as seird
 from seird_core.fitting.storage import VERSION
+from seird_core.projection.planning.answers import answer_from_bytes
 from seird_core.projection.scenarios.plans import plan_from_json, plan_from_link
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "version-1"
@@ -62,6 +63,19 @@ def test_a_store_and_a_link_of_version_1_open_whole(restore):
         "vaccination",
         "testing",
     ]
+
+
+def test_a_scenario_file_keeps_its_outbreak_ages_and_births(fall_fit):
+    plan = plan_from_json((FIXTURES / "outbreak.json").read_bytes())
+    assert (plan.outbreak.immune, plan.births.vaccinated) == ({"all": 0.95, "1": 0.8}, 0.9)
+    table = seird.run_scenario(fall_fit, FIXTURES / "outbreak.json")
+    assert list(table["age"].unique()) == ["all", "0-4", "5-17", "18+"]
+
+
+def test_a_stored_plan_keeps_its_question_and_both_answers():
+    answer = answer_from_bytes((FIXTURES / "plan.json").read_bytes())
+    assert answer.question.plan.hospital.capacity == 50
+    assert len(answer.best.interventions) > len(answer.plain.interventions) == 1
 
 
 def test_version_2_keeps_its_streams_disease_and_vintages(restore):
