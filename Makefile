@@ -31,6 +31,11 @@ bench: .venv/.peers browser
 paper: browser
 	$(BIN)/python -m benchmarks paper $(ARGS)
 
+# Build the image with Docker, Podman or Buildah, and try it: see docs/deployment.md.
+.PHONY: image
+image:
+	$(PYTHON) tests/image/try_image.py $(ARGS)
+
 PIN := uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 pins:
 	{ echo '# The pins of pyproject.toml. Written by `make pins`.'; $(PIN); } > requirements.txt

@@ -14,6 +14,7 @@ app = Dash(
     title="SEIRD",
     update_title="",
     index_string=INDEX.replace("{%prefix%}", configuration.path_prefix),
+    meta_tags=[{"name": "upload-mb", "content": str(configuration.upload_mb)}],  # for uploads.js
     assets_folder=str(dashboard_root() / "assets"),
     requests_pathname_prefix=f"{configuration.path_prefix}/",
     suppress_callback_exceptions=True,  # each page's controls exist only while it is open

@@ -10,7 +10,7 @@
   clientside.estimate = {
     show({charts, address, shown, error = null}) {
       clientside.charts.fill(charts);
-      if (address) history.replaceState(null, "", address);
+      if (address) history.replaceState(null, "", clientside.shell.fitted(address));
       if (error || current("estimate-problem")?.data) clientside.set_props("estimate-problem", {data: error});
       if (shown) clientside.controls.onceAtRest({"estimate-shown": {data: shown}});
     },

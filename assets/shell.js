@@ -1,23 +1,27 @@
 /* Navigation, the address bar and the theme. */
 (() => {
   const clientside = (window.dash_clientside ??= {});
-  const visit = () => ({path: location.pathname, search: location.search, time: Date.now()});
+  /* Servers refuse a long address, so a long query goes after "#", which browsers do not send. */
+  const LONGEST_ADDRESS = 4000;
+  const fitted = (address) => (address.length > LONGEST_ADDRESS ? address.replace(/#?\?/, "#?") : address);
+  const currentQuery = () => (location.hash.startsWith("#?") ? location.hash.slice(1) : location.search);
+  const visit = () => ({path: location.pathname, search: currentQuery(), time: Date.now()});
   const announce = () => clientside.set_props("visit", {data: visit()});
 
   function go(address) {
     const before = location.pathname;
-    history.pushState(null, "", address);
+    history.pushState(null, "", fitted(address));
     if (location.pathname !== before) scrollTo(0, 0);
     announce();
   }
 
-  function withQuery(values, search = location.search) {
+  function withQuery(values, search = currentQuery()) {
     const query = new URLSearchParams(search);
     for (const [name, value] of Object.entries(values)) {
       query.delete(name);
       for (const each of [value ?? []].flat()) if (each !== "") query.append(name, each);
     }
-    return `${location.pathname}${query.size ? "?" : ""}${query}`;
+    return fitted(`${location.pathname}${query.size ? "?" : ""}${query}`);
   }
 
   /* A control with the id "<page>-<name>" is the query parameter <name>. */
@@ -41,6 +45,7 @@
         return undefined;
       }
     },
+    fitted,
     visit,
     withQuery,
     go: (address) => void (address && go(address)),

@@ -36,6 +36,7 @@ from seird_core.plots.scenario_tables import describe_effort
 from seird_core.projection.scenarios import questions
 from seird_core.projection.scenarios.comparison import compare
 from seird_core.projection.scenarios.plans import (
+    Plan,
     Scenario,
     plan_from_json,
     plan_to_json,
@@ -44,6 +45,7 @@ from seird_core.projection.scenarios.plans import (
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
 
+_LONGEST_LINK = 3500  # so that the address is within the 4,094 characters of a bare gunicorn
 _EFFORT = State(WhatIf.EFFORT_START, "value"), State(WhatIf.PROBABILITY, "value")
 _VARIED = State(WhatIf.SUBJECT, "value"), State(WhatIf.RESULT, "value")
 
@@ -123,14 +125,26 @@ def copy_link(clicks: int, *values: Any) -> Any:
     """From the controls: the address bar waits for the simulation."""
     outcome, region, view = values[-3:]
     try:
-        plan = form.current_setting().plan
+        opening = _query_that_opens(form.current_setting().plan)
     except InputError as error:
         set_props(WhatIf.KEPT, {"children": notice(f"Not copied. {error}", "error")})
         return no_update
-    set_props(WhatIf.KEPT, {"children": None})
+    kept = notice("This plan is too long for a link, so the link opens a copy in your saved work.")
+    set_props(WhatIf.KEPT, {"children": kept if opening["saved"] else None})
     shown = form.view_position(view, form.scenario_names(ctx.states_list))
-    query = {"link": plan_to_link(plan), "outcome": outcome, "region": region, "shown": shown}
+    query = opening | {"outcome": outcome, "region": region, "shown": shown}
     return {"query": query, "clicks": clicks}  # so that a second press is a change too
+
+
+def _query_that_opens(plan: Plan) -> dict[str, str | None]:
+    """A link holds the plan itself if it can, and otherwise the id of a saved copy."""
+    if len(text := plan_to_link(plan)) <= _LONGEST_LINK:
+        return {"link": text, "saved": None}
+    content = plan_to_json(plan, indent=None).encode()
+    plan_from_json(content)  # refuse now what the reader of the link would be refused
+    name = f"Shared: {', '.join(scenario.name for scenario in plan.scenarios)}"
+    id = workspace().store.save_once(current_visitor(), "scenario", name, content)
+    return {"link": None, "source": None, "saved": id}
 
 
 @callback(

@@ -12,7 +12,7 @@ from seird_core.formats import validated
 class Configuration(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    database_url: str = ""  # SQLite in SEIRD_HOME if empty
+    database_url: str = Field(default="", repr=False)  # SQLite in SEIRD_HOME if empty
     queue_limit: int = Field(default=50, ge=1)  # unfinished runs in all
     visitor_job_limit: int = Field(default=3, ge=1)  # unfinished runs of one visitor
     visitor_storage_mb: float = Field(default=1000, gt=0)
@@ -24,12 +24,16 @@ class Configuration(BaseModel):
     embedded_worker: bool = True  # a web process runs jobs itself when no worker is alive
     web_processes: int = Field(default=2, ge=1)
     path_prefix: str = ""
-    password: str = ""
+    password: str = Field(default="", repr=False)
     user_header: str = ""
     trusted_proxies: str = "127.0.0.1,::1"
     cdc_downloads: bool = True  # whether a visitor may have the server fetch CDC's latest data
     cdc_url: str = "https://data.cdc.gov"
-    cdc_token: str = ""
+    cdc_token: str = Field(default="", repr=False)
+
+    @property
+    def has_sign_in(self) -> bool:
+        return bool(self.password or self.user_header)
 
     @field_validator("path_prefix")
     @classmethod

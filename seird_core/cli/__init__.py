@@ -27,6 +27,7 @@ for _command in (
     app.command()(_command)
 app.command("brief")(brief.brief)
 app.command()(updating.update)
+app.command()(serving.backup)
 app.command("compile")(serving.compile_kernels)
 app.add_typer(data.app, name="data")
 

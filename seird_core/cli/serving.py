@@ -1,5 +1,6 @@
-"""`seird serve`, `seird worker` and `seird compile`."""
+"""`seird serve`, `seird worker`, `seird backup` and `seird compile`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -7,7 +8,7 @@ import typer
 
 def serve(
     host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
-    port: int = 8050,
+    port: Annotated[int, typer.Option(envvar="PORT")] = 8050,
     worker: Annotated[bool, typer.Option(help="Also run a job worker.")] = True,
 ) -> None:
     """Serve the dashboard."""
@@ -21,8 +22,11 @@ def serve(
 def _open_store(url: str) -> None:
     """Migrate, or fail plainly."""
     from seird_core.runs.database import Database
+    from seird_core.runs.queue import Queue
 
-    Database(url).engine.dispose()
+    database = Database(url)
+    Queue(database)
+    database.engine.dispose()
 
 
 def worker() -> None:
@@ -30,6 +34,14 @@ def worker() -> None:
     from seird_core.hosting.working import work
 
     work()
+
+
+def backup(file: Annotated[Path, typer.Argument(help="A new file, such as backup.db.")]) -> None:
+    """Copy all saved work to one file. The server may be running."""
+    from seird_core.configuration import read_configuration
+    from seird_core.runs.backup import back_up
+
+    print(f"Copied {back_up(read_configuration().database_url, file)} to {file}.")
 
 
 def compile_kernels() -> None:

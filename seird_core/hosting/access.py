@@ -1,20 +1,26 @@
 """Who is asking, and whether they may: sign-in, visitors' cookies and cross-site requests."""
 
 import hashlib
-import hmac
+import logging
 import secrets
-from ipaddress import ip_address, ip_network
+from contextlib import suppress
+from functools import cache
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 from flask import Flask, Response, g, request
 
 from seird_core.configuration import Configuration
+from seird_core.hosting.guessing import PasswordCheck, TooSoonError
 
 HEALTH_PATH = "/healthz"
 _COOKIE = "seird_visitor"
 _COOKIE_SECONDS = 400 * 86_400  # the longest that browsers keep one
+log = logging.getLogger(__name__)
 
 
 def guard(server: Flask, configuration: Configuration) -> None:
+    password = PasswordCheck(configuration.password)
+
     def admit() -> Response | None:
         if request.path == HEALTH_PATH:
             return None
@@ -24,19 +30,13 @@ def guard(server: Flask, configuration: Configuration) -> None:
         ):
             return Response("Requests from other sites are refused.", 403, mimetype="text/plain")
         user = _proxy_user(configuration)
-        if (
-            not user
-            and (configuration.password or configuration.user_header)
-            and not _knows_password(configuration)
-        ):
-            challenge = {"WWW-Authenticate": 'Basic realm="SEIRD", charset="UTF-8"'}
-            return Response(
-                "Sign in first.",
-                401,
-                challenge if configuration.password else None,
-                mimetype="text/plain",
-            )
-        g.token = request.cookies.get(_COOKIE) or secrets.token_urlsafe(32)
+        token = request.cookies.get(_COOKIE) or secrets.token_urlsafe(32)
+        if not configuration.has_sign_in:
+            if (sender := _sender(configuration)) and not sender.is_loopback:
+                warn_of_no_sign_in()  # under a bare gunicorn or a proxy, this is the first sign
+        elif not user and (refusal := _refusal(configuration, password, token)):
+            return refusal
+        g.token = token
         g.visitor = hashlib.sha256(
             (f"user:{user}" if user else f"cookie:{g.token}").encode()
         ).hexdigest()
@@ -67,18 +67,56 @@ def current_visitor() -> str:
     return g.visitor
 
 
-def _knows_password(configuration: Configuration) -> bool:
-    given = request.authorization.get("password") if request.authorization else None
-    return bool(configuration.password and given) and hmac.compare_digest(
-        str(given).encode(), configuration.password.encode()
+@cache
+def warn_of_no_sign_in() -> None:
+    log.warning(
+        "Warning: other machines can reach this dashboard, and it has no sign-in. "
+        "Set SEIRD_PASSWORD or SEIRD_USER_HEADER."
     )
+
+
+def _refusal(configuration: Configuration, password: PasswordCheck, token: str) -> Response | None:
+    """Unless the request has the password."""
+    if not configuration.password:
+        return Response("Sign in first.", 401, mimetype="text/plain")
+    given = request.authorization.get("password") if request.authorization else None
+    sender = _sender(configuration)
+    if isinstance(sender, IPv6Address):  # one machine may hold a whole /64
+        sender = IPv6Address(int(sender) >> 64 << 64)
+    try:
+        if given and password.accepts(str(given), str(sender), token):
+            return None
+    except TooSoonError as wait:
+        text = f"Too many wrong passwords. Wait {wait.seconds} s, and then try again."
+        return Response(text, 429, {"Retry-After": str(wait.seconds)}, mimetype="text/plain")
+    challenge = {"WWW-Authenticate": 'Basic realm="SEIRD", charset="UTF-8"'}
+    return Response("Sign in first.", 401, challenge, mimetype="text/plain")
 
 
 def _proxy_user(configuration: Configuration) -> str:
     """Anyone can send the header, so it counts only from a trusted address."""
-    if not configuration.user_header or not request.remote_addr:
-        return ""
-    sender = ip_address(request.remote_addr)
-    sender = getattr(sender, "ipv4_mapped", None) or sender
-    trusted = any(sender in ip_network(each) for each in configuration.trusted_proxies.split(","))
-    return request.headers.get(configuration.user_header, "").strip() if trusted else ""
+    if configuration.user_header and _is_trusted(configuration, _parsed(request.remote_addr)):
+        return request.headers.get(configuration.user_header, "").strip()
+    return ""
+
+
+def _sender(configuration: Configuration) -> IPv4Address | IPv6Address | None:
+    """The peer, or whoever a chain of trusted proxies says that it forwards for."""
+    sender = _parsed(request.remote_addr)
+    for text in reversed(request.headers.get("X-Forwarded-For", "").split(",")):
+        if not _is_trusted(configuration, sender) or not (earlier := _parsed(text)):
+            break
+        sender = earlier
+    return sender
+
+
+def _is_trusted(configuration: Configuration, sender: IPv4Address | IPv6Address | None) -> bool:
+    networks = configuration.trusted_proxies.split(",")
+    return sender is not None and any(sender in ip_network(each) for each in networks)
+
+
+def _parsed(text: str | None) -> IPv4Address | IPv6Address | None:
+    with suppress(ValueError):
+        address = ip_address((text or "").strip())
+        return getattr(address, "ipv4_mapped", None) or address
+    return None

@@ -1,5 +1,6 @@
 """Everything that a Flask server needs before it faces users."""
 
+import mimetypes
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,6 +17,14 @@ _HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }
+# Windows takes these from its registry, which may call a script text/plain: browsers refuse that.
+_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".json": "application/json",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 
 
 def protect(server: Flask, configuration: Configuration, script_hashes: Iterable[str]) -> None:
@@ -30,6 +39,8 @@ def protect(server: Flask, configuration: Configuration, script_hashes: Iterable
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
         return response
 
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     guard(server, configuration)
     server.register_blueprint(routes)
     server.config["MAX_CONTENT_LENGTH"] = (

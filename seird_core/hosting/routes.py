@@ -12,7 +12,7 @@ from seird_core.hosting.access import HEALTH_PATH
 from seird_core.plots.brief import brief, find_region
 from seird_core.plots.fit_report import fit_report
 from seird_core.projection.forecasts import last_reported
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.workspace import workspace
 
 routes = Blueprint("seird", __name__)

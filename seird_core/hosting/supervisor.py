@@ -1,5 +1,6 @@
 """`seird serve`: a web server and a worker as two processes, which start and end together."""
 
+import atexit
 import os
 import signal
 import socket
@@ -8,6 +9,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from ipaddress import ip_address
 
 from seird_core.errors import InputError
 
@@ -53,15 +56,28 @@ def stop_on_signals(stopping: threading.Event) -> threading.Event:
 
 
 def end_with_supervisor() -> None:
-    """Leave no orphan, even if the supervisor is killed outright."""
+    """Leave no orphan, even if the supervisor is killed outright.
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os.kill(os.getpid(), signal.SIGTERM)
+    It looks on a timer, not in a thread, because gunicorn is about to fork.
+    """
+
+    def look(*_: object) -> None:
+        if os.getppid() != int(os.environ[_PARENT]):
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            os.kill(os.getpid(), signal.SIGTERM)
 
     if _PARENT in os.environ and os.name == "posix":
-        threading.Thread(target=watch, args=[int(os.environ[_PARENT])], daemon=True).start()
+        signal.signal(signal.SIGALRM, look)
+        signal.siginterrupt(signal.SIGALRM, False)
+        signal.setitimer(signal.ITIMER_REAL, 1, 1)
+        atexit.register(signal.setitimer, signal.ITIMER_REAL, 0)
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach a server on `host`."""
+    with suppress(OSError):
+        return all(ip_address(found[4][0]).is_loopback for found in socket.getaddrinfo(host, None))
+    return False
 
 
 def _start(module: str, *arguments: str) -> subprocess.Popen[bytes]:

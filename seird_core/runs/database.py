@@ -1,6 +1,6 @@
 """The connection to SQLite or PostgreSQL, its transactions and its migrations."""
 
-import logging
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,26 +12,33 @@ from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from seird_core.errors import InputError
 from seird_core.locations import home
+from seird_core.runs.faults import StoreError, report_fault
 from seird_core.runs.schema import REVISION
 
+WAIT_SECONDS = 30  # for a lock
+IDLE_SECONDS = 20  # within a transaction. It is the shorter, so a paused process loses its locks.
 _WRITE_LOCK = 0x5E12D  # PostgreSQL's advisory lock, which stands in for SQLite's single writer
-log = logging.getLogger(__name__)
-
-
-class StoreError(InputError):
-    """The database failed. The transaction was rolled back, so nothing is half saved."""
 
 
 class Database:
     def __init__(self, url: str = "") -> None:
-        self.url = _parse_url(url)
+        self.url = parse_url(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        options = {"timeout": 30} if self.is_sqlite else {"connect_timeout": 5}
+        if not url:
+            _make_home()
+        options = {"timeout": WAIT_SECONDS} if self.is_sqlite else {}
         self.engine = sa.create_engine(self.url, pool_pre_ping=True, connect_args=options)
-        if self.is_sqlite:
-            sa.event.listen(self.engine, "connect", _prepare_sqlite)
+        self._prepare = _prepare_sqlite if self.is_sqlite else _prepare_postgresql
+        sa.event.listen(self.engine, "connect", lambda connection, _: self._prepare(connection))
         with self.writing() as connection:
             migrate(connection)
+
+    def connect(self) -> Any:
+        """A connection of the driver's own, outside the pool but made in the same way."""
+        arguments, keywords = self.engine.dialect.create_connect_args(self.url)
+        connection = self.engine.dialect.connect(*arguments, **keywords)
+        self._prepare(connection)
+        return connection
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -39,10 +46,16 @@ class Database:
             with self.engine.begin() as connection:
                 yield connection
         except SQLAlchemyError as error:
-            log.warning("The database failed: %s", getattr(error, "orig", error))
-            raise StoreError(
-                f"The database {_diagnose(error)}, so nothing was changed. Try again."
-            ) from error
+            raise report_fault(error, self.url) from None
+
+    @contextmanager
+    def signalling(self) -> Iterator[sa.Connection]:
+        """For progress and heartbeats. Each statement commits itself, so no lock outlasts it."""
+        try:
+            with self.engine.connect() as connection:
+                yield connection.execution_options(isolation_level="AUTOCOMMIT")
+        except SQLAlchemyError as error:
+            raise report_fault(error, self.url) from None
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
@@ -81,40 +94,37 @@ def migrate(connection: sa.Connection) -> None:
     command.upgrade(settings, "head")
 
 
-def _parse_url(text: str) -> sa.URL:
+def parse_url(text: str) -> sa.URL:
     if not text:
-        try:
-            home().mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise StoreError(f"Cannot make SEIRD_HOME, {home()}: {error.strerror}.") from None
         return sa.URL.create("sqlite", database=str(home() / "store.db"))
+    if re.match(r"postgres[^:]*://[^:/]*:[^@]*@[^?]*@", text):  # its end would pass for the host
+        raise InputError("In SEIRD_DATABASE_URL, write a password's @ as %40.")
     try:
         url = sa.make_url(text)
     except (ArgumentError, ValueError):
         url = sa.URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
+        query = {"connect_timeout": "5", **url.query}
+        return url.set(drivername="postgresql+psycopg", query=query)
     if url.get_backend_name() != "sqlite" or not url.database:
         raise InputError("SEIRD_DATABASE_URL must be a postgresql:// URL or a sqlite:/// file.")
     return url
 
 
-def _prepare_sqlite(connection: Any, _: Any) -> None:
+def _make_home() -> None:
+    try:
+        home().mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"Cannot make SEIRD_HOME, {home()}: {error.strerror}.") from None
+
+
+def _prepare_sqlite(connection: Any) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
     with suppress(sqlite3.OperationalError):  # another process is switching it at this moment
         connection.execute("PRAGMA journal_mode = WAL")
 
 
-def _diagnose(error: SQLAlchemyError) -> str:
-    """In words that name no host or path."""
-    text = str(getattr(error, "orig", error)).lower()
-    causes = {
-        "full": "is full",
-        "no space": "is full",
-        "readonly": "is read-only",
-        "read-only": "is read-only",
-        "locked": "is busy",
-        "connect": "cannot be reached",
-        "unable to open": "cannot be opened",
-    }
-    return next((cause for clue, cause in causes.items() if clue in text), "refused the request")
+def _prepare_postgresql(connection: Any) -> None:
+    connection.execute(f"SET lock_timeout = '{WAIT_SECONDS}s'")
+    connection.execute(f"SET idle_in_transaction_session_timeout = '{IDLE_SECONDS}s'")
+    connection.commit()

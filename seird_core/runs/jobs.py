@@ -1,6 +1,7 @@
 """Runs as a visitor sees them: submit, watch and cancel. The job table is the truth."""
 
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from seird_core.errors import InputError
 from seird_core.fitting.fits import with_disease
 from seird_core.fitting.settings import FitSettings, parse_settings
 from seird_core.projection.backtests import BacktestSettings, plan_origins
+from seird_core.runs.faults import StoreError
 from seird_core.runs.queue import Queue
 from seird_core.runs.schema import (
     CANCELLED,
@@ -31,6 +33,7 @@ from seird_core.version import __version__
 
 MOST_ATTEMPTS = 2
 _MOST_PARTS = 16  # into which a backtest is split
+_HEAD_START = 1e10  # seconds: more than any run has waited
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,7 @@ class Jobs:
             for job_id, part in parts.items():
                 job = {"id": job_id, "run_id": id, "status": QUEUED, "origins": part, "attempts": 0}
                 connection.execute(jobs.insert().values(heartbeat=self.database.now, **job))
-        for job_id, part in parts.items():
-            self.queue.announce(job_id, _priority(part))
+        self._announce(jobs.c.run_id == id)
         return id
 
     def inputs(self, id: str) -> tuple[Dataset, dict[str, Any]]:
@@ -138,29 +140,38 @@ class Jobs:
 
     def recover(self) -> None:
         """Retry a dead worker's job once, then fail it. Announce again any job that was lost."""
-        is_idle = self.queue.is_empty()
-        stale = sa.select(
-            jobs.c.id, jobs.c.run_id, jobs.c.status, jobs.c.attempts, jobs.c.origins
-        ).where(jobs.c.status.in_(UNFINISHED if is_idle else [RUNNING]), self._is_stale(jobs))
+        stale = sa.select(jobs.c.id, jobs.c.run_id, jobs.c.status, jobs.c.attempts).where(
+            jobs.c.status.in_(UNFINISHED), self._is_stale(jobs)
+        )
         with self.database.reading() as connection:
             if not connection.execute(stale).first():
                 return
         with self.database.writing() as connection:
             connection.execute(workers.delete().where(self._is_stale(workers)))
-            for job in (found := connection.execute(stale).all()):
+            found = connection.execute(stale.with_for_update()).all()  # against a late heartbeat
+            for job in found:
                 if job.status == RUNNING and job.attempts >= MOST_ATTEMPTS:
                     end_run(
                         connection, job.run_id, FAILED, "Its worker stopped twice while running it."
                     )
-                waiting = {
-                    "status": QUEUED,
-                    "worker": None,
-                    "progress": None,
-                    "heartbeat": self.database.now,
-                }
-                connection.execute(jobs.update().where(jobs.c.id == job.id).values(waiting))
-        for job in found:
-            self.queue.announce(job.id, _priority(job.origins))
+            ids = {job.id for job in found}
+            waiting = {
+                "status": QUEUED,
+                "worker": None,
+                "progress": None,
+                "heartbeat": self.database.now,
+            }
+            connection.execute(jobs.update().where(jobs.c.id.in_(ids)).values(waiting))
+        self._announce(jobs.c.id.in_(ids - self.queue.announced()))
+
+    def _announce(self, which: sa.ColumnElement[bool]) -> None:
+        """A job's place follows from when its run was asked for, so a retry keeps it."""
+        query = sa.select(jobs.c.id, jobs.c.origins, items.c.created).where(which)
+        with suppress(StoreError):  # the job is saved, and `recover` will try again
+            with self.database.reading() as connection:
+                found = connection.execute(query.join(items, items.c.id == jobs.c.run_id)).all()
+            for job in found:
+                self.queue.announce(job.id, _priority(job.origins) * _HEAD_START - job.created)
 
     def _is_stale(self, table: sa.Table) -> sa.ColumnElement[bool]:
         return table.c.heartbeat < self.database.now - self.configuration.heartbeat_seconds

@@ -1,5 +1,6 @@
 """Users' saved work. Anyone with an item's id can read it; only its owner can list or change it."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass
 
@@ -32,6 +33,14 @@ class Store:
             expired = items.c.created < self.database.now - _UPLOAD_SECONDS
             connection.execute(items.delete().where(items.c.kind == "upload", expired))
             return self.insert(connection, new_id(), owner, kind, name, content)
+
+    def save_once(self, owner: str, kind: str, name: str, content: bytes) -> str:
+        """The same owner's same content gets the same id, and is kept only once."""
+        id = hashlib.sha256(f"{owner}:{kind}:".encode() + content).hexdigest()[:32]
+        with self.database.writing() as connection:
+            if not connection.scalar(sa.select(items.c.id).where(has_id(id))):
+                self.insert(connection, id, owner, kind, name, content)
+        return id
 
     def insert(
         self,

@@ -24,7 +24,7 @@ from seird_core.projection.backtests import (
     score_origin,
     vintage_notes,
 )
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.jobs import Jobs, end_run
 from seird_core.runs.schema import DONE, FAILED, QUEUED, RUNNING, items, jobs, runs, workers
 from seird_core.runs.store import new_id
@@ -123,7 +123,7 @@ class Worker:
             )
         if time.monotonic() > self._reported + _REPORT_SECONDS or progress.stage == "compiling":
             self._reported = time.monotonic()
-            with suppress(StoreError), self._database.writing() as connection:
+            with suppress(StoreError), self._database.signalling() as connection:
                 if not self._update(connection, job.id, progress=asdict(progress)):
                     raise CancelledError
 
@@ -186,16 +186,21 @@ class Worker:
         }
         with self._database.writing() as connection:
             self._update(connection, job.id, heartbeat=0, **waiting)
+        self._service.recover()  # which announces it again
+
+    def beat(self) -> None:
+        """Show that this worker, and its job, are alive."""
+        beat = {"id": self.id, "heartbeat": self._database.now}
+        with self._database.signalling() as connection:
+            own = workers.update().where(workers.c.id == self.id)
+            if not connection.execute(own.values(beat)).rowcount:
+                connection.execute(workers.insert().values(beat))
+            self._update(connection, self._current)
 
     def _pulse(self) -> None:
         while not self.stopping.is_set():
             with suppress(StoreError):
-                with self._database.writing() as connection:
-                    connection.execute(workers.delete().where(workers.c.id == self.id))
-                    connection.execute(
-                        workers.insert().values(id=self.id, heartbeat=self._database.now)
-                    )
-                    self._update(connection, self._current)
+                self.beat()
                 self._service.recover()
             self.stopping.wait(self._service.configuration.heartbeat_seconds / 8)
 

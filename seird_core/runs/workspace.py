@@ -17,7 +17,8 @@ from seird_core.fitting.settings import FitSettings
 from seird_core.fitting.storage import fit_from_bytes
 from seird_core.projection.backtest_storage import backtest_from_bytes
 from seird_core.projection.backtests import Backtest
-from seird_core.runs.database import Database, StoreError
+from seird_core.runs.database import Database
+from seird_core.runs.faults import StoreError
 from seird_core.runs.jobs import Jobs, Status
 from seird_core.runs.schema import FAILED, UNFINISHED
 from seird_core.runs.store import EVERYONE, Store

@@ -3,12 +3,13 @@
 import hashlib
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from numba import njit
-from numba.core.caching import FunctionCache
+from numba import config, njit
+from numba.core import caching
 from numba.extending import register_jitable
 
 # A float, a NumPy array, or inside a kernel the values of several parameter sets at once.
@@ -42,8 +43,22 @@ def is_compiled(compiled: Any) -> bool:
     return bool(compiled.signatures) or compiled._cache.is_current()
 
 
-class _KernelCache(FunctionCache):
+class _ReadOnlyLocator(caching.UserProvidedCacheLocator):
+    """Where no folder is writable numba would refuse to go on. What is there can still be read."""
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], path: str) -> Any:
+        return (cls if config.CACHE_DIR else caching.InTreeCacheLocator)(function, path)
+
+
+class _CacheAnywhere(caching.CompileResultCacheImpl):
+    _locator_classes = [*caching.CacheImpl._locator_classes, _ReadOnlyLocator]  # noqa: RUF012
+
+
+class _KernelCache(caching.FunctionCache):
     """numba watches only a kernel's own file. This also watches the code that it inlines."""
+
+    _impl_class = _CacheAnywhere
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -52,8 +67,14 @@ class _KernelCache(FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return (*super()._index_key(signature, codegen), self._digest)
 
+    def _guard_against_spurious_io_errors(self) -> AbstractContextManager[None]:
+        """A cache that is full or out of reach costs a compilation, and no more."""
+        return suppress(OSError)
+
     def is_current(self) -> bool:
-        return any(key[-1] == self._digest for key in self._cache_file._load_index())
+        with suppress(OSError):
+            return any(key[-1] == self._digest for key in self._cache_file._load_index())
+        return False
 
 
 @cache

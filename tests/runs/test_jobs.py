@@ -7,7 +7,7 @@ from seird_core.datasets.storage import fingerprint
 from seird_core.fitting.fits import run_fit
 from seird_core.fitting.settings import FitSettings, parse_settings
 from seird_core.projection.backtests import BacktestSettings, run_backtest
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.schema import jobs, runs
 from seird_core.runs.worker import Worker
 from tests.support.samples import wave, weekly

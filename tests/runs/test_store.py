@@ -4,7 +4,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 import seird_core as seird
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.schema import metadata
 
 
@@ -45,3 +45,12 @@ def test_a_newer_schema_is_refused(work, open_workspace, url):
         connection.execute(sa.text("UPDATE alembic_version SET version_num = '99'"))
     with pytest.raises(StoreError, match="newer"):
         open_workspace(url)
+
+
+def test_content_that_is_saved_once_is_kept_once_for_each_owner(work):
+    first, again, changed, others = (
+        work.store.save_once(owner, "scenario", "x", content)
+        for owner, content in (("ann", b"1"), ("ann", b"1"), ("ann", b"2"), ("bob", b"1"))
+    )
+    assert first == again != others
+    assert {item.id for item in work.store.items_of("ann", "scenario")} == {first, changed}
