@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import date
@@ -51,8 +52,8 @@ class Worker:
 
     def work(self) -> None:
         """Until `stopping` is set. A database that is away is waited for."""
-        pulse = threading.Thread(target=self._pulse, daemon=True)
-        pulse.start()
+        pulse = self._repeat(self.beat)
+        self._repeat(self._service.recover)  # apart, since it may have to wait for a lock
         while not self.stopping.is_set():
             try:
                 self.stopping.wait(0 if self.work_once() else _IDLE_SECONDS)
@@ -197,12 +198,15 @@ class Worker:
                 connection.execute(workers.insert().values(beat))
             self._update(connection, self._current)
 
-    def _pulse(self) -> None:
-        while not self.stopping.is_set():
-            with suppress(StoreError):
-                self.beat()
-                self._service.recover()
-            self.stopping.wait(self._service.configuration.heartbeat_seconds / 8)
+    def _repeat(self, chore: Callable[[], None]) -> threading.Thread:
+        def repeat() -> None:
+            while not self.stopping.is_set():
+                with suppress(StoreError):
+                    chore()
+                self.stopping.wait(self._service.configuration.heartbeat_seconds / 8)
+
+        (thread := threading.Thread(target=repeat, daemon=True)).start()
+        return thread
 
 
 def _join_backtests(parts: list[bytes]) -> bytes:

@@ -1,14 +1,15 @@
 """The two decorators behind every compiled function."""
 
 import hashlib
+import os
 import re
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from numba import config, njit
+from numba import njit
 from numba.core import caching
 from numba.extending import register_jitable
 
@@ -48,7 +49,8 @@ class _ReadOnlyLocator(caching.UserProvidedCacheLocator):
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], path: str) -> Any:
-        return (cls if config.CACHE_DIR else caching.InTreeCacheLocator)(function, path)
+        is_chosen = os.environ.get("NUMBA_CACHE_DIR")
+        return (cls if is_chosen else caching.InTreeCacheLocator)(function, path)
 
 
 class _CacheAnywhere(caching.CompileResultCacheImpl):
@@ -67,7 +69,7 @@ class _KernelCache(caching.FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return (*super()._index_key(signature, codegen), self._digest)
 
-    def _guard_against_spurious_io_errors(self) -> AbstractContextManager[None]:
+    def _guard_against_spurious_io_errors(self) -> Any:
         """A cache that is full or out of reach costs a compilation, and no more."""
         return suppress(OSError)
 

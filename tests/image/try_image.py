@@ -98,7 +98,7 @@ def stop(engine: str, server: subprocess.Popen[bytes]) -> None:
     """Send SIGTERM to the container's command. Buildah would not pass it on, but kill outright."""
     found = commands_under(server.pid) if engine == "buildah" else []
     if ours := [id for id, command in found if b"/bin/seird\0serve" in command]:
-        os.kill(ours[0], signal.SIGTERM)
+        os.kill(ours[-1], signal.SIGTERM)  # the earlier ones are Buildah's wrappers
     else:
         server.terminate()
 
