@@ -13,7 +13,7 @@ from numba import njit
 from numba.core import caching
 from numba.extending import register_jitable
 
-# A float, a NumPy array, or inside a kernel the values of several parameter sets at once.
+# A float, a NumPy array, or inside a kernel the values of several parameter sets or runs.
 Amount: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,15 @@ import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.reading.files import open_source
 from seird_core.errors import check_seed
 from seird_core.fitting.results import Fit
+from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
-from seird_core.projection.scenarios.cautions import cautions
+from seird_core.projection.scenarios.cautions import age_notes, cautions
+from seird_core.projection.scenarios.extinction import Chance, dies_out, passes
 from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.projection.simulator.runs import Runs
@@ -27,6 +30,47 @@ class Comparison:
     setting: Setting
     runs: Mapping[str, Runs]  # the baseline first
 
+    @property
+    def age(self) -> str:
+        return self.runs[BASELINE].age
+
+    @property
+    def population(self) -> Floats:
+        """(regions,), of that age."""
+        if (ages := self.setting.ages) and self.age != ALL_AGES:
+            return ages.population[:, ages.bands.index(self.age)]
+        return self.setting.place.population
+
+    def is_whole(self, region: str) -> bool:
+        return region == TOTAL and self.age == ALL_AGES
+
+    def at_age(self, age: str) -> "Comparison":
+        """Of one band. One that the setting lacks gives all ages."""
+        if not self.setting.ages or age not in self.setting.ages.bands:
+            age = ALL_AGES
+        return Comparison(
+            self.setting, {name: runs.at_age(age) for name, runs in self.runs.items()}
+        )
+
+    def for_each_age(self, table: Callable[["Comparison"], pd.DataFrame]) -> pd.DataFrame:
+        """With ages, the table gains the column `age`, before its median."""
+        if not self.setting.ages:
+            return table(self)
+        tables = {age: table(self.at_age(age)) for age in (ALL_AGES, *self.setting.ages.bands)}
+        for age, rows in tables.items():
+            rows.insert(list(rows.columns).index("median"), "age", age)
+        return pd.concat(tables.values(), ignore_index=True)
+
+    def chances(self) -> list[tuple[str, str, Chance]]:
+        """A scenario, what may happen, and its chance: in a new outbreak other than the paper's."""
+        rows = []
+        if outbreak := self.setting.plan.own_outbreak:
+            size = outbreak.watched_size
+            for name, runs in self.runs.items():
+                rows.append((name, "dies out", dies_out(runs, outbreak)))
+                rows.append((name, f"passes {size:,} infections", passes(runs, size)))
+        return rows
+
     def column(self, region: str) -> int:
         return -1 if region == TOTAL else self.setting.place.regions.index(region)
 
@@ -35,24 +79,42 @@ class Comparison:
         return interval(self.runs[name].of(outcome)[..., self.column(region)])
 
     def totals(self, region: str = TOTAL) -> pd.DataFrame:
-        """scenario, outcome, median, low, high. What is averted is taken run by run."""
-        outcomes, column = self.setting.totals, self.column(region)
+        """scenario, outcome, median, low, high."""
+        rows = [
+            (name, outcome, *numbers)
+            for name, by_outcome in self.summaries(self.setting.totals, region).items()
+            for outcome, numbers in by_outcome.items()
+        ]
+        return pd.DataFrame(rows, columns=["scenario", "outcome", "median", "low", "high"])
+
+    def summaries(
+        self, outcomes: Sequence[str], region: str = TOTAL
+    ) -> dict[str, dict[str, tuple[float, float, float]]]:
+        """(median, low, high) by scenario and outcome. What is averted is taken run by run."""
+        column = self.column(region)
         sums = {
             name: np.column_stack([total_by_run(runs, outcome, column) for outcome in outcomes])
             for name, runs in self.runs.items()
         }
         for name in list(self.runs)[1:]:
             sums[averted_name(name, len(self.runs) - 1)] = sums[BASELINE] - sums[name]
-        rows = [
-            (name, outcome, median, low, high)
+        return {
+            name: {
+                outcome: (median, low, high)
+                for outcome, low, median, high in zip(outcomes, *interval(values), strict=True)
+            }
             for name, values in sums.items()
-            for outcome, low, median, high in zip(outcomes, *interval(values), strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["scenario", "outcome", "median", "low", "high"])
+        }
 
     def peak_dates(self, name: str, region: str = TOTAL) -> pd.DatetimeIndex:
-        """The earliest, the median and the latest of the hospital peak's 95% interval."""
-        days = self.runs[name].of("hospitalized")[..., self.column(region)].argmax(axis=1)
+        """The earliest, the median and the latest of the hospital peak's 95% interval.
+
+        Runs in which no bed is filled have no peak. If most are such, there are no dates.
+        """
+        load = self.runs[name].of("hospitalized")[..., self.column(region)]
+        days = load.argmax(axis=1)[load.max(axis=1) >= 0.5]
+        if 2 * len(days) < len(load):
+            return self.setting.dates[:0]
         return self.setting.dates[interval(days).round().astype(int)]
 
     def chance_over_capacity(self, name: str) -> float | None:
@@ -88,11 +150,20 @@ def run_scenario(
     """Totals of the baseline, the scenario and what it averts, as medians with intervals.
 
     `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
-    The table's `attrs` hold the "disease" that was assumed, and "notes" on what may mislead.
+    With ages, the table has the column `age`. Its `attrs` hold the "disease" that was assumed,
+    "notes" on what may mislead, and a new outbreak's "chances" of dying out and of passing a size.
     """
     setting = read_setting(fit, scenario, seed)
-    totals = compare(setting).totals()
-    totals.attrs = {"disease": setting.disease.name, "notes": cautions(setting)}
+    comparison = compare(setting)
+    totals = comparison.for_each_age(Comparison.totals)
+    totals.attrs = {
+        "disease": setting.disease.name,
+        "notes": [*cautions(setting), *age_notes(setting)],
+        "chances": [
+            {"scenario": name, "outcome": outcome, **chance._asdict()}
+            for name, outcome, chance in comparison.chances()
+        ],
+    }
     return totals
 
 
@@ -105,7 +176,10 @@ def read_setting(
     )
     if seed is not None:
         plan = plan.model_copy(update={"seed": check_seed(seed)})
-    return prepare_setting(plan, fit)
+    named = plan.outbreak and plan.outbreak.disease
+    if named == fit.disease and named not in BUILT_IN:
+        return prepare_setting(plan, fit, fit.assumed_disease)
+    return prepare_setting(plan, fit, find_disease(named) if named else None)
 
 
 def averted_name(name: str, scenarios: int) -> str:
