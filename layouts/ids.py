@@ -70,6 +70,7 @@ class Rival:
 class Overview:
     FIT = "overview-fit"
     REGION = "overview-region"
+    AGE = "overview-age"
     MEASURE = "overview-measure"
     QUANTITY = "overview-quantity"
     SPAN = "overview-span"
@@ -154,6 +155,7 @@ class Estimate:
     START = "estimate-start"
     END = "estimate-end"
     REGIONS = "estimate-regions"
+    AGE = "estimate-age"
     COUPLING = "estimate-coupling"
     STEP = "estimate-step"
     FISH = "estimate-fish"
@@ -198,6 +200,7 @@ class Forecast:
     ORIGIN = "forecast-origin"
     WEEKS = "forecast-weeks"
     REGION = "forecast-region"
+    AGE = "forecast-age"
     TARGET = "forecast-target"
     TITLE = "forecast-title"
     STREAMS = StreamCharts("forecast")
@@ -243,6 +246,9 @@ class Data:
     WEEK_DATE = "data-week_date"
     COUNTS = "data-counts"
     LINE_LIST = "data-line_list"
+    BY_AGE = "data-by_age"
+    NO_BY_AGE = "data-no_by_age"
+    AGES_UNASKED = "data-ages_unasked"
     ROWS = "data-rows"
     GUESSES = "data-guesses"
     STATE = "data-state"

@@ -9,7 +9,13 @@ from seird_core.arrays import Floats
 from seird_core.filtering import smoother
 from seird_core.models.drivers import Drift, Drivers, Output, whole_people
 from seird_core.models.extended import drift, equations, history, totals
-from seird_core.models.extended.channels import LOG_RT, NO_SCALE, has_own_unit, seen_share
+from seird_core.models.extended.channels import (
+    LOG_INFECTIOUS,
+    LOG_RT,
+    NO_SCALE,
+    has_own_unit,
+    seen_share,
+)
 from seird_core.models.extended.equations import VOLATILITY_MEMORY
 from seird_core.models.extended.filter import conditions_of
 from seird_core.models.flows import expected, infection_chance, one_day
@@ -21,6 +27,7 @@ if TYPE_CHECKING:
 # A log's variance above which its draws lose their heavy tails: its own spread is wide enough.
 _WIDE = 0.25
 _DAYS_ON = 18
+_FEW_REPORTS = 5  # in a week: below this, the ages of the infectious are mostly chance
 _ASSUMPTIONS = (
     "Inside the data, each run follows a history drawn from the fit.",
     "Past the data, R_t wanders as it did before, fades toward 1, and falls as infections rise.",
@@ -29,7 +36,7 @@ _ASSUMPTIONS = (
 
 
 def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> Drivers:
-    data, values = filtered.data, filtered.values
+    data, values = filtered.strata, filtered.values
     steps, last = -(-days // data.step_days), len(data.dates) - 1
     known = range(step, min(step + steps, last) + 1)
     mixing = luck.mixing("tails", filtered.freedom, filtered.correlation)
@@ -43,11 +50,17 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
     people = equations.people_in(np.moveaxis(states[0], -1, 0), values, data.population)
     counts = np.stack(people[1:], axis=-1)
     counts[..., 2] = np.minimum(counts[..., 2], data.population - people.susceptible)
+    if step == last:
+        counts[luck.uniform("silence")[..., 0] >= filtered.persistence(), :2] = 0
     kept = drift.fading(values, data.step_days)
+    targets = _history_targets(filtered, states, scales)
+    contact = _contact_by_age(filtered, states)
+    if contact is not None:  # the simulator has one for all steps, so earlier R_t make up for it
+        contact, targets[..., 2] = contact[-1], targets[..., 2] + np.log(contact[-1] / contact[1:])
     course = Drift(
         np.column_stack(values),
         np.clip(states[0, ..., LOG_RT], -5, 3),
-        _history_targets(filtered, states, scales),
+        targets,
         _draw_shocks(filtered, later, luck, mixing),
         filtered.track.filtered.mean[0, -1, :, LOG_RT] * kept ** np.arange(1, later + 1)[:, None],
         _volatility(filtered, last + 1 + np.arange(later)),
@@ -59,14 +72,26 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
         importation=np.array(values.importation),
         transmission=course,
         outputs=tuple(_output(filtered, i, states[0], scales[0]) for i in range(scales.shape[-1])),
-        conditions=conditions_of(data, later)[step + 1 : step + 1 + steps],
+        conditions=conditions_of(filtered.data, filtered.method.ages, later)[
+            step + 1 : step + 1 + steps
+        ],
         detected=np.array(filtered.named["reported_share"]),
         tick_days=1,
         step_ticks=data.step_days,
         report=partial(_report, filtered, step, luck, mixing),
         infection_factor=_infection_factor(filtered, luck),
         assumptions=_ASSUMPTIONS,
+        contact=contact,
     )
+
+
+def _contact_by_age(filtered: "ExtendedPass", states: Floats) -> Floats | None:
+    """(steps, strata), at the ages of the infectious in each step."""
+    if not (ages := filtered.method.ages):
+        return None
+    logs = np.minimum(states[..., LOG_INFECTIOUS].mean(axis=1), np.log(filtered.strata.population))
+    few = _FEW_REPORTS / filtered.channels[0].share * filtered.values.infectious_period / 7
+    return ages.contact(np.exp(logs), ages.risk(filtered.named_by_region), few)
 
 
 def _heavy(mixing: Floats, variance: Floats) -> Floats:
@@ -121,7 +146,7 @@ def _history_targets(filtered: "ExtendedPass", states: Floats, scales: Floats) -
 
     The smoother's states are means of logs, and do not quite follow from one another.
     """
-    data, values, layout = filtered.data, filtered.values, filtered.layout
+    data, values, layout = filtered.strata, filtered.values, filtered.layout
     people = equations.people_in(np.moveaxis(states[:-1], -1, 0), values, data.population)
     rates, log_rt = (
         equations.daily_rates(values),
@@ -158,7 +183,7 @@ def _draw_shocks(filtered: "ExtendedPass", steps: int, luck: Luck, mixing: Float
     for step in range(steps):
         shocks[:, step] = luck.normal(f"shock {step}", len(shared), correlation)
     volatility, log_rt = (
-        _volatility(filtered, np.array([len(filtered.data.dates)]))[0, :, -1],
+        _volatility(filtered, np.array([len(filtered.strata.dates)]))[0, :, -1],
         filtered.track.filtered.mean[0, -1, :, LOG_RT],
     )
     rt_variance, _ = drift.shock_variances(filtered.values, log_rt, volatility, 7)
@@ -168,19 +193,19 @@ def _draw_shocks(filtered: "ExtendedPass", steps: int, luck: Luck, mixing: Float
 
 def _volatility(filtered: "ExtendedPass", steps: np.ndarray) -> Floats:
     """Each channel's and then the epidemic's, at each of `steps`. Past the data it fades to 1."""
-    track, last = filtered.track, len(filtered.data.dates) - 1
+    track, last = filtered.track, len(filtered.strata.dates) - 1
     known = track.volatility.copy()
     for index in np.flatnonzero(filtered.layout.wiring["is_total"]):
         known[..., index] = np.exp(track.totals[:, index, totals.LOG_VOLATILITY, None])
     prompt = known[..., filtered.layout.wiring["is_prompt"] > 0]
     known = np.dstack([known, np.exp(np.log(prompt).mean(axis=-1))])
-    memory = VOLATILITY_MEMORY ** (filtered.data.step_days / 7 * np.maximum(steps - 1 - last, 0))
+    memory = VOLATILITY_MEMORY ** (filtered.strata.step_days / 7 * np.maximum(steps - 1 - last, 0))
     return known[np.minimum(steps - 1, last)] ** memory[:, None, None]
 
 
 def _output(filtered: "ExtendedPass", index: int, state: Floats, scales: Floats) -> Output:
     stream, channel = filtered.layout.streams[index], filtered.channels[index]
-    wire, days = filtered.layout.wiring[index], filtered.data.step_days
+    wire, days = filtered.layout.wiring[index], filtered.strata.step_days
     queue = np.exp(np.minimum(state[..., wire["first_stage"] :][..., : wire["stages"]], 20))
     if wire["is_total"]:
         queue = queue * np.exp(scales[..., [index]])
@@ -209,7 +234,7 @@ def _report(
     lead: int,
 ) -> Floats:
     """A week's reports, with the filter's own noise. A daily fit's seven errors average out."""
-    data, index = filtered.data, filtered.layout.position(name)
+    data, index = filtered.strata, filtered.layout.position(name)
     stream, channel = filtered.layout.streams[index], filtered.channels[index]
     unit = channel.unit * (1 if stream.kind == "events" else data.step_days / 7)
     steps = step + 1 + (lead + 7 * np.arange(expected.shape[1])) // data.step_days
@@ -223,9 +248,10 @@ def _report(
         correlation = report.slope[:, week, :, None] if is_total else filtered.correlation
         errors[:, week] = luck.normal(f"{name} {week}", 1, correlation)[..., 0]
     errors *= _heavy((mixing[:, :1] if is_total else mixing).mT, report.variance)
-    counts = np.maximum(
-        np.exp(report.centre + np.sqrt(report.variance) * errors) - report.offset, 0
-    )
+    # The filter's variance allows for rounding, which is done here in earnest.
+    rounding = stream.is_count / (12 * (expected / unit + report.offset) ** 2)
+    spread = np.sqrt(np.maximum(report.variance - rounding, 0))
+    counts = np.maximum(np.exp(report.centre + spread * errors) - report.offset, 0)
     if stream.is_count:
         return np.minimum(np.round(counts * unit), np.ceil(data.population))
     return np.minimum(counts * unit, stream.most)

@@ -119,6 +119,10 @@ class Simulation:
     def baseline(self) -> Runs:
         return self.run(self.no_effects())
 
+    @cached_property
+    def _neighbours(self) -> tuple[np.ndarray, ...]:
+        return neighbours(self.place.coupling)
+
     def no_effects(self) -> Effects:
         return Effects.none(self.days, self.mixing)
 
@@ -181,11 +185,11 @@ class Simulation:
         widths = [len(years_of(band)) for band in (self.ages.bands if self.ages else ["0+"])]
         return Inputs(
             population=np.maximum(self.population.ravel().round(), 1),
-            contact=place.contact.repeat(ages),
+            contact=place.contact.repeat(ages) if drivers.contact is None else drivers.contact,
             rates=drivers.rates,
             importation=drivers.importation,
             detected=drivers.detected,
-            coupling=neighbours(place.coupling),
+            coupling=self._neighbours,
             ages=Ages(ages, shares, log_risk, 1 / np.array(widths)),
             turnover=Turnover(*map(float, self.turnover)),
             wiring=np.array(wiring, OUTPUT_WIRING),

@@ -35,6 +35,7 @@ class Place:
     """Regions in order, keyed by their final names, with a `label` among the areas' columns."""
 
     collection: Collection
+    members: pd.DataFrame  # the areas before any were summed, each with its `region`
     boundaries: Mapping[str, Any] | None = None
     is_texas_regions: bool = False
     population: float | None = None  # of the whole place, if it is more than these regions
@@ -51,6 +52,8 @@ def settle_place(
         collection = _as_texas_counties(
             collection, fips, _lists_only_cases(tables, fips, options), findings
         )
+        if all(table.omits_zeros for table in tables):
+            _tell_unlisted(collection, findings)
     is_grouped = options.groups is not None
     by_state = options.state == ALL_STATES and options.level != "county" and not is_grouped
     collection = with_populations(collection, options, publishers, by_state, findings)
@@ -66,6 +69,7 @@ def settle_place(
 
         areas, shapes = match_map(options.boundaries, collection.areas, groups, findings)
         collection = replace(collection, areas=areas)
+    members = collection.areas
     collection = collection if groups is None else add_up(collection, groups)
     if reporting is not None and len(reporting) >= _MANY_COUNTIES:
         collection = _with_whole_regions(collection, reporting, findings)
@@ -74,7 +78,8 @@ def settle_place(
         from seird_core.datasets.geography.maps import to_geojson
 
         boundaries = to_geojson(shapes.rename(final_names))
-    place = Place(_renamed(collection, final_names), boundaries)
+    members = members.assign(region=final_names if groups is None else groups.map(final_names))
+    place = Place(_renamed(collection, final_names), members, boundaries)
     if fips is None and groups is None:
         key_of = pd.Series(final_names.index, final_names.to_numpy())
         place = replace(place, keys=pd.Index(key_of[place.collection.areas.index]))
@@ -150,6 +155,17 @@ def _as_texas_counties(
         latitude=known["latitude"], longitude=known["longitude"],
     )  # fmt: skip
     return replace(collection, areas=areas, series=series)
+
+
+def _tell_unlisted(collection: Collection, findings: list[Finding]) -> None:
+    unlisted = len(texas.counties()) - len(collection.areas)
+    if unlisted and len(collection.areas) >= _SCATTERED_COUNTIES:
+        message = (
+            f"{unlisted} counties of Texas have no row, and were left out, so the total is that "
+            f"of the other {len(collection.areas)}. To keep one, give it a row with a count of 0, "
+            "and use --gaps-are-zero."
+        )
+        findings.append(Finding("geography", message, size=unlisted))
 
 
 def _by_fips(frame: pd.DataFrame, fips: pd.Series, role: str, file: str) -> pd.DataFrame:
