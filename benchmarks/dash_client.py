@@ -41,8 +41,8 @@ class DashClient:
     def set(self, id: Any, value: Any) -> None:
         self._props[_key(id)]["value"] = value
 
-    def call(self, output: str, trigger: str) -> dict[str, Any]:
-        """Run the callback that has this output."""
+    def call(self, output: str, trigger: str, move: str = "") -> dict[str, Any]:
+        """Run the callback that has this output. A move that was dropped gives nothing."""
         callback = next(
             each for each in self._callbacks if f"..{output}.." in f"..{each['output']}.."
         )
@@ -58,9 +58,11 @@ class DashClient:
             "state": [self._resolve(each) for each in callback["state"]],
             "changedPropIds": [trigger],
         }
-        response = self.session.post(f"{self.url}/_dash-update-component", json=body, timeout=120)
+        response = self.session.post(
+            f"{self.url}/_dash-update-component", json=body, headers={"X-Move": move}, timeout=120
+        )
         response.raise_for_status()
-        return response.json()
+        return response.json() if response.content else {}
 
     def start_fit(self) -> str:
         self.open("/estimate")

@@ -1,4 +1,4 @@
-"""Twenty analysts move sliders for a minute, on loopback, while a fit runs."""
+"""A hundred analysts move sliders for a minute, on loopback, while a fit runs."""
 
 import random
 import tempfile
@@ -14,7 +14,7 @@ from benchmarks.dash_client import DashClient
 from benchmarks.harness import Server, environment, serving, wait_for_first_fit
 from benchmarks.reporting import Options, show
 
-ANALYSTS, MOVES, PAUSE_SECONDS = 20, 30, 2.0
+ANALYSTS, MOVES, PAUSE_SECONDS = 100, 30, 2.0
 
 
 def run(options: Options) -> None:

@@ -1,6 +1,7 @@
 """What the pages' callbacks share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import wraps
 from itertools import count
 from typing import Any
 
@@ -15,6 +16,8 @@ from dash import (
     ctx,
     set_props,
 )
+from dash.exceptions import PreventUpdate
+from flask import request
 
 from layouts import ids, shell
 from layouts.addresses import Query
@@ -24,6 +27,7 @@ from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.publishers.bundled import BUNDLED
 from seird_core.errors import InputError
 from seird_core.fitting.results import Fit
+from seird_core.hosting import moves
 from seird_core.hosting.access import current_visitor
 from seird_core.plots.fit_contents import shown_age
 from seird_core.plots.wording import without_underscores
@@ -148,6 +152,21 @@ def show_faults(store: str, group: str) -> None:
         Input(store, "data"),
         prevent_initial_call=True,
     )
+
+
+def newest_only(live: Callable[..., Any]) -> Callable[..., Any]:
+    """For a callback that a slider runs. The browser would ignore an overtaken answer anyway."""
+
+    @wraps(live)
+    def in_turn(*values: Any) -> Any:
+        tab, _, number = request.headers.get("X-Move", "").partition(":")
+        order = int(number) if number.isdecimal() and len(number) < 10 else None
+        with moves.turn(f"{current_visitor()} {tab} {live.__name__}", order) as is_newest:
+            if not is_newest:
+                raise PreventUpdate
+            return live(*values)
+
+    return in_turn
 
 
 def one_at_a_time(poll: str) -> list[tuple[Output, int, int]]:

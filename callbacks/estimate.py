@@ -54,6 +54,7 @@ clientside_callback(
     Input(Estimate.RUN, "data"),
     *estimate_form.AT_REST,
 )
+@common.newest_only
 def refilter(*values: Any) -> Any:
     """Only the charts in sight. The rest follows once the slider rests, in `show_details`."""
     form, (region, age, running) = estimate_form.read_form(), values[len(estimate_form.LIVE) :][:3]

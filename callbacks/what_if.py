@@ -61,6 +61,7 @@ clientside_callback(
     *_VIEW,
     State(WhatIf.STATUS, "data"),
 )
+@common.newest_only
 def simulate(*values: Any) -> list[Any]:
     """What seldom changes goes through one store, since every output costs the browser time."""
     outcome, region, age, view, before = values[-5:]

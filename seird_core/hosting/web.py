@@ -12,7 +12,7 @@ from seird_core.hosting.access import warn_of_no_sign_in
 from seird_core.hosting.supervisor import end_with_supervisor, is_loopback
 from seird_core.locations import dashboard_root
 
-THREADS = 4
+THREADS = 64  # most only wait for a turn: see `moves`
 _IN_MEMORY = "/dev/shm"  # writable even in a read-only container
 
 
@@ -32,7 +32,7 @@ def serve(host: str, port: int) -> None:
     if sys.platform in ("win32", "darwin") or not find_spec("gunicorn"):
         import waitress
 
-        waitress.serve(server, listen=address, threads=2 * THREADS)
+        waitress.serve(server, listen=address, threads=THREADS)
     else:
         _run_gunicorn(server, address)
 
