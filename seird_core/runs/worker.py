@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import date
@@ -25,7 +26,7 @@ from seird_core.projection.backtests import (
     vintage_notes,
 )
 from seird_core.projection.planning.progress import PlanProgress
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.jobs import Jobs, end_run
 from seird_core.runs.planning import compute_plan
 from seird_core.runs.schema import DONE, FAILED, QUEUED, RUNNING, items, jobs, runs, workers
@@ -53,8 +54,8 @@ class Worker:
 
     def work(self) -> None:
         """Until `stopping` is set. A database that is away is waited for."""
-        pulse = threading.Thread(target=self._pulse, daemon=True)
-        pulse.start()
+        pulse = self._repeat(self.beat)
+        self._repeat(self._service.recover)  # apart, since it may have to wait for a lock
         while not self.stopping.is_set():
             try:
                 self.stopping.wait(0 if self.work_once() else _IDLE_SECONDS)
@@ -128,7 +129,7 @@ class Worker:
             )
         if time.monotonic() > self._reported + _REPORT_SECONDS or progress.stage == "compiling":
             self._reported = time.monotonic()
-            with suppress(StoreError), self._database.writing() as connection:
+            with suppress(StoreError), self._database.signalling() as connection:
                 if not self._update(connection, job.id, progress=asdict(progress)):
                     raise CancelledError
 
@@ -191,18 +192,26 @@ class Worker:
         }
         with self._database.writing() as connection:
             self._update(connection, job.id, heartbeat=0, **waiting)
+        self._service.recover()  # which announces it again
 
-    def _pulse(self) -> None:
-        while not self.stopping.is_set():
-            with suppress(StoreError):
-                with self._database.writing() as connection:
-                    connection.execute(workers.delete().where(workers.c.id == self.id))
-                    connection.execute(
-                        workers.insert().values(id=self.id, heartbeat=self._database.now)
-                    )
-                    self._update(connection, self._current)
-                self._service.recover()
-            self.stopping.wait(self._service.configuration.heartbeat_seconds / 8)
+    def beat(self) -> None:
+        """Show that this worker, and its job, are alive."""
+        beat = {"id": self.id, "heartbeat": self._database.now}
+        with self._database.signalling() as connection:
+            own = workers.update().where(workers.c.id == self.id)
+            if not connection.execute(own.values(beat)).rowcount:
+                connection.execute(workers.insert().values(beat))
+            self._update(connection, self._current)
+
+    def _repeat(self, chore: Callable[[], None]) -> threading.Thread:
+        def repeat() -> None:
+            while not self.stopping.is_set():
+                with suppress(StoreError):
+                    chore()
+                self.stopping.wait(self._service.configuration.heartbeat_seconds / 8)
+
+        (thread := threading.Thread(target=repeat, daemon=True)).start()
+        return thread
 
 
 def _join_backtests(parts: list[bytes]) -> bytes:
