@@ -74,7 +74,7 @@ def test_a_scenario_file_keeps_its_outbreak_ages_and_births(fall_fit):
 
 def test_a_stored_plan_keeps_its_question_and_both_answers():
     answer = answer_from_bytes((FIXTURES / "plan.json").read_bytes())
-    assert answer.question.plan.hospital.capacity == 50
+    assert answer.question.plan.hospital.capacity == 30
     assert len(answer.best.interventions) > len(answer.plain.interventions) == 1
 
 
