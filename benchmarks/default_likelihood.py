@@ -1,7 +1,7 @@
 """The default model's likelihood on `texas`, beside dynamax's filter on the same dynamics.
 
 dynamax does less work than we do: its regions are uncoupled, and its errors are Gaussian, with
-fixed variances and no second account after a surprise.
+fixed variances and no second hypothesis after an outlier.
 """
 
 from collections.abc import Callable

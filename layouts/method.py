@@ -75,7 +75,7 @@ One stream sets the level of infection, through a share that the **disease** ass
 The others' scales are estimated. So is each region's part of a stream known for the total alone.
 """,
     "An outbreak, or a dump?": """
-A report far above its prediction may be either, so the filter keeps both accounts, and a forecast
+A report far above its prediction may be either, so the filter keeps both hypotheses, and a forecast
 covers both. The next reports decide. A lasting rise is followed. A dump or a holiday is given less
 weight, and is ringed on the charts.
 """,
@@ -88,7 +88,8 @@ The extended model's history is then smoothed with all the data. Predictions nev
 """,
     "One simulator": """
 Forecasts and scenarios are the same runs: states drawn from the fit, carried forward by the
-model's own day. A scenario repeats its baseline's luck, so their difference is the effect.
+model's own day. A scenario and its baseline use common random numbers, so their difference
+is the effect.
 Hospital load that is not reported rests on an assumed share or stay, and is marked as assumed.
 """,
     "Limits": """

@@ -215,7 +215,7 @@ def _controls(setting: Setting) -> list[Node]:
             *assumed,
             row(
                 number_box(WhatIf.RUNS, "Runs", plan.runs, "More are smoother."),
-                number_box(WhatIf.SEED, "Seed", plan.seed, "Sets the luck."),
+                number_box(WhatIf.SEED, "Seed", plan.seed, "Sets the random draws."),
                 kind="fields",
             ),
         ),

@@ -35,9 +35,10 @@ class Smoothed:
 
 
 def smooth(filtered: Moments, predicted: Moments, cross: Floats) -> Smoothed:
-    """Backward from the last step: x_t += G (x_{t+1} − x̂_{t+1}), with G = C P̂⁻¹.
+    """The backward pass: G = C P̂⁻¹, x_t += G (x_{t+1} − x̂_{t+1}), P_t += G (P_{t+1} − P̂_{t+1}) Gᵀ.
 
-    `cross[t]` is C, the covariance of state t with state t + 1, given the reports up to t.
+    The moments are (steps, regions). `cross` is C, (steps - 1, regions, n, n): the covariance of
+    state t with state t + 1, given the reports up to t.
     """
     gains = solve(predicted.covariance[1:], cross.mT).mT
     means, covariances = filtered.mean.copy(), filtered.covariance.copy()
@@ -49,7 +50,7 @@ def smooth(filtered: Moments, predicted: Moments, cross: Floats) -> Smoothed:
 
 
 def mix(first: Moments, second: Moments, weight: Floats) -> Moments:
-    """The moments of a mixture, in which the second has `weight`."""
+    """Moment matching, as in `unscented.merge`. The second has `weight`, which is (...,)."""
     apart = second.mean - first.mean
     covariance = mix_cross(first.covariance, second.covariance, apart, apart, weight)
     return Moments(first.mean + weight[..., None] * apart, covariance)
@@ -65,7 +66,10 @@ def mix_cross(
 
 
 def draw_deviations(smoothed: Smoothed, steps: range, shocks: Floats) -> Floats:
-    """Whole histories less their means, drawn backward from `shocks`, (steps, runs, regions, n)."""
+    """Backward sampling of whole histories: d_t = G d_{t+1} + √(P_t − G P_{t+1} Gᵀ) e_t.
+
+    `shocks` is e, (steps, runs, regions, n). So is the result, from which the means are left out.
+    """
     covariances = smoothed.moments.covariance
     deviations = [np.matvec(matrix_root(covariances[steps[-1]]), shocks[-1])]
     for step, shock in zip(steps[-2::-1], shocks[-2::-1], strict=True):

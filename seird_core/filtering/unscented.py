@@ -2,7 +2,8 @@
 
 Every array holds lanes, and may be larger than the `size` in use. A covariance P is held in its
 lower triangle alone, which keeps it symmetric. There are 2n sigma points of equal weight: the
-centre has weight 0.
+centre has weight 0. Below, n is the size of the state that carries over, and m that of the state
+with any outputs.
 """
 
 import math
@@ -16,10 +17,11 @@ PIVOT_FLOOR = 1e-9
 
 
 @inlined
-def factorise(covariance: Amount, root: Amount, size: int) -> Amount:
-    """Write L of P = L Lᵀ, both (n, n), and return how many pivots had to be repaired.
+def cholesky(covariance: Amount, root: Amount, size: int) -> Amount:
+    """Prediction 1, the matrix root: write L of P = L Lᵀ, both (n, n).
 
-    A direction with no variance left gets none, which keeps the factor real and bounded.
+    Returns how many pivots had to be repaired. A direction with no variance left gets none, which
+    keeps the factor real and bounded.
     """
     repairs = 0.0
     for column in range(size):
@@ -38,8 +40,8 @@ def factorise(covariance: Amount, root: Amount, size: int) -> Amount:
 
 
 @inlined
-def spread_points(mean: Amount, root: Amount, points: Amount, size: int) -> None:
-    """Write the sigma points, (2n, n): χ = x ± √n times each column of L, as pairs of rows."""
+def sigma_points(mean: Amount, root: Amount, points: Amount, size: int) -> None:
+    """Prediction 1: χ = x ± √n times each column of L. `points` is (2n, n), in pairs of rows."""
     reach = math.sqrt(size)
     for column in range(size):
         for row in range(column):
@@ -52,9 +54,10 @@ def spread_points(mean: Amount, root: Amount, points: Amount, size: int) -> None
 
 @inlined
 def take_moments(points: Amount, count: int, mean: Amount, covariance: Amount, size: int) -> None:
-    """Write x = Σχ / 2n and P = Σ(χ − x)(χ − x)ᵀ / 2n. The points, (2n, m), are left centred.
+    """Prediction 3, before Q: write x = Σχ / 2n, (m,), and P = Σ(χ − x)(χ − x)ᵀ / 2n, (m, m).
 
-    Each sum runs over the two points of a pair apart, so that neither waits for the other.
+    The points, (2n, m), are left centred. Each sum runs over the two points of a pair apart, so
+    that neither waits for the other.
     """
     weight = 1 / count
     for row in range(size):
@@ -83,11 +86,11 @@ def covariance_with(covariance: Amount, index: int, result: Amount, size: int) -
 def condition(
     mean: Amount, covariance: Amount, cross: Amount, innovation: Amount, variance: Amount, size: int
 ) -> None:
-    """The update for one observation: K = C / S, x += K (y − ŷ), and P −= K Cᵀ.
+    """Update 4, for one observation: K = C / S, x += K (y − ŷ), and P −= K Cᵀ.
 
-    `cross` is C, (m,), the observation's covariance with the state, and `variance` is S.
-    Observation errors are independent, so one at a time equals all at once, and a missing one
-    is simply left out.
+    x is (m,) and P is (m, m). `cross` is C, (m,), the observation's covariance with the state, and
+    `variance` is S. Observation errors are independent, so one at a time equals all at once, and
+    a missing one is simply left out.
     """
     precision = 1 / variance
     for row in range(size):
@@ -107,9 +110,11 @@ def add_along(covariance: Amount, direction: Amount, variance: Amount, size: int
 
 @inlined
 def merge(means: Amount, covariances: Amount, weight: Amount, size: int) -> None:
-    """Overwrite the first of two Gaussians with their mixture's moments.
+    """Moment matching: overwrite the first of two Gaussians with their mixture's moments.
 
-    `means` is (2, m), `covariances` is (2, m, m), and `weight` is the second's.
+    With w the second's `weight` and d = x₂ − x₁,
+    x = x₁ + w d, P = (1 − w) P₁ + w P₂ + w (1 − w) ddᵀ.
+    `means` is (2, m), and `covariances` is (2, m, m).
     """
     for row in range(size):
         apart = (1 - weight) * (means[1, row] - means[0, row])
@@ -134,9 +139,10 @@ def record(mean: Amount, covariance: Amount, moments: Amount, index: Amount) -> 
 
 @inlined
 def record_slopes(root: Amount, centred: Amount, slopes: Amount) -> None:
-    """Write the first lane's A, (n, m), of the straight line through the moved sigma points.
+    """Statistical linearisation: the first lane's slopes A, (n, m), through the moved points.
 
-    A pair of points differs by 2√n times a column of L, so Lᵀ A is known. The smoother needs A.
+    `root` is L, (n, n), and `centred` is (2n, m). A pair of points differs by 2√n times a column
+    of L, so Lᵀ A is known. The smoother needs A.
     """
     size = len(slopes)
     for row in range(size - 1, -1, -1):

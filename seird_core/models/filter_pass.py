@@ -12,8 +12,8 @@ from seird_core.models.batches import Filter
 from seird_core.models.diseases.disease import Disease
 from seird_core.models.distributions import Predictive
 from seird_core.models.drivers import Drivers
-from seird_core.models.luck import Luck
 from seird_core.models.model import Model
+from seird_core.models.random_draws import RandomDraws
 
 
 class Band(NamedTuple):
@@ -48,8 +48,8 @@ class FilterPass(ABC):
         bands = self.structure.bands if self.structure else ()
         return (*bands, ALL_AGES) if self.data.ages else ()
 
-    def luck(self, seed: int, runs: int) -> Luck:
-        return Luck(seed, runs, len(self.strata.regions))
+    def random_draws(self, seed: int, runs: int) -> RandomDraws:
+        return RandomDraws(seed, runs, len(self.strata.regions))
 
     @staticmethod
     @abstractmethod
@@ -68,7 +68,7 @@ class FilterPass(ABC):
         """
 
     @abstractmethod
-    def drivers(self, step: int, days: int, luck: Luck) -> Drivers:
+    def drivers(self, step: int, days: int, random_draws: RandomDraws) -> Drivers:
         """For runs of at least `days` that start at the end of `step`."""
 
     @abstractmethod

@@ -11,7 +11,7 @@ import numpy as np
 
 from seird_core.simd.compiled import Amount, inlined
 
-# How many of `people` take a step that has `chance`. It is given the luck, and which flow this is.
+# How many of `people` take a step that has `chance`, given random draws and the flow's index.
 Take = Callable[[Amount, Amount, Amount, int], Amount]
 
 
@@ -49,21 +49,21 @@ def infection_chance(transmission: Amount, own: Amount, imported: Amount) -> Amo
 
 
 @inlined
-def expected(people: Amount, chance: Amount, luck: Amount, flow: int) -> Amount:
+def expected(people: Amount, chance: Amount, random_draws: Amount, flow: int) -> Amount:
     """The `take` of a filter."""
     return people * chance
 
 
 @inlined
 def one_day(
-    people: People, infection: Amount, rates: Rates, take: Take, luck: Amount
+    people: People, infection: Amount, rates: Rates, take: Take, random_draws: Amount
 ) -> tuple[People, Flows]:
     """The compartments a day later, and the flows between them. Nobody is lost or added."""
-    infections = take(people.susceptible, infection, luck, 0)
-    onsets = take(people.exposed, rates.incubation, luck, 1)
-    exits = take(people.infectious, rates.exit, luck, 2)
-    deaths = take(exits, rates.fatality, luck, 3)
-    waned = take(people.recovered, rates.waning, luck, 4)
+    infections = take(people.susceptible, infection, random_draws, 0)
+    onsets = take(people.exposed, rates.incubation, random_draws, 1)
+    exits = take(people.infectious, rates.exit, random_draws, 2)
+    deaths = take(exits, rates.fatality, random_draws, 3)
+    waned = take(people.recovered, rates.waning, random_draws, 4)
     after = People(
         people.susceptible + waned - infections,
         people.exposed - onsets + infections,

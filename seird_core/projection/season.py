@@ -16,7 +16,7 @@ from seird_core.errors import InputError
 from seird_core.models.distributions import INTERVAL
 from seird_core.models.filter_pass import FilterPass
 from seird_core.models.late_reports import lateness_of
-from seird_core.models.luck import Luck
+from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.draws import MOST_WEEKS, Draws, completed, draw_reports
 
 _YEAR, _SEASON_WEEKS, _FEWEST_WEEKS_AHEAD = 52, 40, 8
@@ -102,15 +102,15 @@ def draw_season(filtered: FilterPass, seed: int) -> Season:
     weeks = np.clip(first + _SEASON_WEEKS - len(weekly.dates), _FEWEST_WEEKS_AHEAD, MOST_WEEKS)
     draws = draw_reports(filtered, int(weeks), seed)
     past = {name: reports[first:] for name, reports in past.items()}
-    luck = Luck(seed, len(next(iter(draws.values.values()))), len(draws.regions))
+    random_draws = RandomDraws(seed, len(next(iter(draws.values.values()))), len(draws.regions))
     revised = {
-        name: _revisions(weekly, name, first, luck).repeat(len(draws.ages) or 1, axis=-1)
+        name: _revisions(weekly, name, first, random_draws).repeat(len(draws.ages) or 1, axis=-1)
         for name in draws.values
     }
     return Season(weekly.dates[first].date(), draws.dates[-1].date(), past, revised, draws)
 
 
-def _revisions(weekly: Dataset, name: str, first: int, luck: Luck) -> Floats:
+def _revisions(weekly: Dataset, name: str, first: int, random_draws: RandomDraws) -> Floats:
     """Incomplete weeks may yet end up higher or lower. A total's errors partly cancel."""
     variance = np.broadcast_to(
         lateness_of(weekly, name).variance[first:], weekly.cases[first:].shape
@@ -119,7 +119,7 @@ def _revisions(weekly: Dataset, name: str, first: int, luck: Luck) -> Floats:
         1 if name in weekly.totals else np.hypot(1 / len(weekly.regions), 0.2)
     )
     return np.exp(
-        np.sqrt(np.column_stack([variance, of_total])) * luck.normal(f"revised {name}").mT
+        np.sqrt(np.column_stack([variance, of_total])) * random_draws.normal(f"revised {name}").mT
     )
 
 

@@ -31,7 +31,7 @@ def assert_same(filtered, log_likelihood, means):
 
 
 def assert_equals_extended_twin(data, **changes):
-    """Returns how many of the twin's steps had two accounts."""
+    """Returns how many of the twin's steps had two hypotheses."""
     values, filtered = run("extended", data, **changes)
     log_likelihood, means, branches = extended_filter(data, values, seasons_of(data))
     # The kernel takes the Student-t's constant from a series, which is off by 4e-5 for a report.

@@ -37,7 +37,7 @@ def test_a_lasting_rise_after_zeros_is_followed(disease, zeros, rise):
 
 @pytest.mark.parametrize("disease", ["covid-2020", "flu"])
 @pytest.mark.parametrize("usual", [0, 300])
-def test_after_one_surprise_both_accounts_are_covered_and_a_dump_is_then_set_aside(disease, usual):
+def test_after_an_outlier_both_hypotheses_are_covered_and_a_dump_is_then_set_aside(disease, usual):
     counts, dump = [*np.random.default_rng(1).poisson(usual, 12)], 10 * usual + 60
     unsure = seird.fit(cases_alone([*counts, dump], 5e6), disease=disease)
     low, median, high = next_week(unsure)

@@ -44,7 +44,7 @@ def describe(name, p, people):
 
 
 def weigh(log_count, unsure, noise, count, freedom):
-    """A report's log density, error, variance, slope, surprise and score."""
+    """A report's log density, error, variance, slope, innovation and score."""
     mean, variance = np.exp(log_count), unsure + noise
     offset = freedom / (freedom + 1.7) / variance
     slope = mean / (mean + offset)
@@ -81,7 +81,7 @@ class Region:
         for position, stream in enumerate(self.streams):
             stream.output = size + position
         earlier = np.nan_to_num(data.cumulative_cases[0, index] - data.cases[0, index])
-        self.accounts, self.chance = [self.start(earlier)], 0
+        self.hypotheses, self.chance = [self.start(earlier)], 0
 
     def start(self, earlier):
         p, anchor, size = self.p, self.streams[0], self.hidden + len(self.streams)
@@ -163,7 +163,7 @@ class Region:
             for i, s in enumerate(self.streams)
         ]
         epidemic = np.exp(self.log_volatility[prompt].mean())
-        kept = (1 - p.damping) * (1 - p.common_pull * (1 - week.own_say) / 2)
+        kept = (1 - p.damping) * (1 - p.common_pull * (1 - week.own_weight) / 2)
         damp = np.diag([kept if row == RT else 1 for row in range(self.hidden)])
         covariance = damp @ covariance[: self.hidden, : self.hidden] @ damp
         mean = mean[: self.hidden].copy()
@@ -178,8 +178,8 @@ class Region:
         covariance[RT, RT] += p.transmission_step**2 * epidemic + 0.12 * min(mean[RT] ** 2, 1)
         for stream, own in zip(self.streams, volatility, strict=True):
             if stream.scale is not None:
-                churn = 0.3 * min(mean[RT] ** 2, 1) * (stream.name == "deaths")
-                covariance[stream.scale, stream.scale] += stream.step**2 * own + churn
+                growth_variance = 0.3 * min(mean[RT] ** 2, 1) * (stream.name == "deaths")
+                covariance[stream.scale, stream.scale] += stream.step**2 * own + growth_variance
         return moments(
             np.array(
                 [self.week(x, week.outside, week.testing) for x in sigma_points(mean, covariance)]
@@ -207,7 +207,7 @@ class Region:
         return mean, covariance, total, judged
 
     def branch(self, mean, covariance, count):
-        """The account in which the level has jumped to the anchor's count."""
+        """The hypothesis in which the level has jumped to the anchor's count."""
         out, direction = self.streams[0].output, np.zeros(len(mean))
         direction[:2], gap = 1, np.log(count + 0.5) - mean[out]
         for stream in self.streams:
@@ -221,7 +221,7 @@ class Region:
         return mean + gain * gap, covariance - np.outer(gain, covariance[out])
 
     def step(self, step, week):
-        results = [self.update(*self.predict(*each, week), step) for each in self.accounts]
+        results = [self.update(*self.predict(*each, week), step) for each in self.hypotheses]
         means, covariances, densities, judged = map(np.array, zip(*results, strict=True))
         weights = np.array([1 - self.chance, self.chance])[: len(results)] * np.exp(densities)
         density, weights = np.log(weights.sum()), weights**2 / (weights**2).sum()
@@ -229,11 +229,11 @@ class Region:
         covariance = np.tensordot(weights, covariances, 1) + (means - mean).T * weights @ (
             means - mean
         )
-        suspicion = np.clip((max(judged[0, 0], -judged[0, 0] - 0.5) - 2) / 1.5, 0, 1)
-        self.chance = suspicion * (0.15 + 0.3 * 5 / (5 + np.exp(mean[self.streams[0].output])))
-        self.accounts = [(mean, covariance)]
+        gate = np.clip((max(judged[0, 0], -judged[0, 0] - 0.5) - 2) / 1.5, 0, 1)
+        self.chance = gate * (0.15 + 0.3 * 5 / (5 + np.exp(mean[self.streams[0].output])))
+        self.hypotheses = [(mean, covariance)]
         if self.chance:
-            self.accounts.append(
+            self.hypotheses.append(
                 self.branch(
                     mean, covariance, self.streams[0].counts[step] / self.completeness[step]
                 )
@@ -245,7 +245,7 @@ class Region:
 def total_alone(regions, name, observed, scale):
     """Move on `scale`, the mean, variance and log volatility, and give the report's log density."""
     streams = [next(s for s in region.streams if s.name == name) for region in regions]
-    beliefs = [(r.accounts[0], s.output) for r, s in zip(regions, streams, strict=True)]
+    beliefs = [(r.hypotheses[0], s.output) for r, s in zip(regions, streams, strict=True)]
     parts = np.array([np.exp(mean[out]) for (mean, _), out in beliefs])
     variance = (
         parts**2 @ [covariance[out, out] for (_, covariance), out in beliefs] / parts.sum() ** 2
@@ -264,7 +264,7 @@ def total_alone(regions, name, observed, scale):
 
 
 def extended_filter(data, values, seasons):
-    """The log-likelihood, each region's last hidden state, and how many steps had two accounts.
+    """The log-likelihood, each region's last hidden state, and how many steps had two hypotheses.
 
     `seasons` has the terms learnt from earlier years, which have a test of their own.
     """
@@ -276,19 +276,19 @@ def extended_filter(data, values, seasons):
     log_tests = np.zeros_like(data.cases) if data.tests is None else np.log(data.tests)
     total = branches = 0
     for step in range(1, len(data.dates)):
-        outside = imported(data, np.exp([region.accounts[0][0][I] for region in regions]))
+        outside = imported(data, np.exp([region.hypotheses[0][0][I] for region in regions]))
         known = np.vstack([log_tests[:1], log_tests[:step]])
         testing = np.exp(values["testing_elasticity"] * (known[-1] - known.mean(axis=0)))
         for name, scale in scales.items():  # the first week has a drift too
             scale[1] += (step == 1) * describe(name, regions[0].p, 1).step ** 2
-        last = np.array([region.accounts[0][0] for region in regions])
-        say = 1 / (1 + 300 / np.exp(last[:, I]))
+        last = np.array([region.hypotheses[0][0] for region in regions])
+        weights = 1 / (1 + 300 / np.exp(last[:, I]))
         for index, region in enumerate(regions):
             week = SimpleNamespace(
                 outside=outside[index],
                 testing=testing[index],
-                common=say @ last[:, RT] / say.sum(),
-                own_say=say[index] / say.sum(),
+                common=weights @ last[:, RT] / weights.sum(),
+                own_weight=weights[index] / weights.sum(),
                 usual_growth=seasons.usual_growth[step - 1 : step + 1],
                 usual_rise=seasons.usual_rise[step],
                 holiday_rise=bump[step] - bump[step - 1],
@@ -296,4 +296,4 @@ def extended_filter(data, values, seasons):
             total += region.step(step, week)
             branches += region.chance > 0
         total += sum(total_alone(regions, n, data.totals[n][step], scales[n]) for n in scales)
-    return total, np.array([r.accounts[0][0][: r.hidden] for r in regions]), branches
+    return total, np.array([r.hypotheses[0][0][: r.hidden] for r in regions]), branches

@@ -26,7 +26,7 @@ AGE_CORRELATION = Parameter(
     default=0.5,
     bounds=(0, 1),
     limits=(0, 1),
-    help="How far a region's age groups surprise together, which sets the intervals of sums.",
+    help="How far a region's age groups err together, which sets the intervals of sums.",
     fitted=True,
     in_likelihood=False,
 )

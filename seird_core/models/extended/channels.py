@@ -41,7 +41,7 @@ WIRING = np.dtype(
 )
 # Who is infected changes fastest while the epidemic does: the weight of (log R_t)² in the
 # variance of fatality's step.
-_FATALITY_CHURN = 0.3
+_FATALITY_GROWTH_VARIANCE = 0.3
 _PER_MILLION = 1e6  # a level in units of its own is counted as the infectious in a million
 
 
@@ -55,7 +55,7 @@ class Channel(NamedTuple):
     unit: Amount = 1.0  # what one count is in the stream's own units
     noise: Amount = 0.0
     step: Amount = 0.0  # of the log scale, in a week
-    churn: Amount = 0.0
+    growth_variance: Amount = 0.0
     elasticity: Amount = 0.0
     dilution: Amount = 0.0
     testing_elasticity: Amount = 0.0
@@ -164,7 +164,9 @@ def make_channel(stream: Stream, values: Mapping[str, Floats], data: Dataset) ->
         return channel._replace(**{name: values[name] for name in names})
     if stream.name == "deaths":
         response = values["fatality_elasticity"], values["surge_dilution"]
-        return channel._replace(churn=_FATALITY_CHURN, elasticity=response[0], dilution=response[1])
+        return channel._replace(
+            growth_variance=_FATALITY_GROWTH_VARIANCE, elasticity=response[0], dilution=response[1]
+        )
     return channel
 
 

@@ -8,12 +8,13 @@ from seird_core.simd.compiled import Amount, inlined
 
 SMALL_PLACE = 10_000  # people: in a care home or a prison, an outbreak ends for want of them
 MOST_REACTION = 0.6  # of log R_t in a step, or the highest sigma points would bend the update
-RT_CHURN = 0.12  # the weight of (log R_t)² in the variance of its step: fast growth is short-lived
-FEW_INFECTIOUS = 300.0  # at which a region has half its full say in the regions' common R_t
+# The weight of (log R_t)² in the variance of its step: fast growth is short-lived.
+RT_GROWTH_VARIANCE = 0.12
+FEW_INFECTIOUS = 300.0  # at which a region has half its full weight in the regions' common R_t
 
 
 @inlined
-def say_in_common(infectious: Amount) -> Amount:
+def pooling_weight(infectious: Amount) -> Amount:
     """A region's weight in the common log R_t."""
     return (infectious + 1e-6) / (infectious + FEW_INFECTIOUS)
 
@@ -34,7 +35,10 @@ def pull(values: Values, days: int) -> Amount:
 def next_log_rt(
     values: Values, log_rt: Amount, common: Amount, conditions: Amount, days: int
 ) -> Amount:
-    """It fades toward the season's usual value, and is pulled toward all regions'."""
+    """An AR(1) step: u + (1 − κ) (log R_t + π (common − log R_t) − u′).
+
+    It fades toward the season's usual value u, last step's u′, and is pulled toward all regions'.
+    """
     per_growth = values.season_weight * (values.latent_period + values.infectious_period) / 7
     apart = log_rt + pull(values, days) * (common - log_rt) - per_growth * conditions.last_growth
     return per_growth * conditions.usual_growth + fading(values, days) * apart
@@ -52,9 +56,10 @@ def shock_variances(
     values: Values, log_rt: Amount, volatility: Amount, days: int
 ) -> tuple[Amount, Amount]:
     """The squared scales of a step's shocks to log R_t, and to log E and I alike."""
-    churn = RT_CHURN * np.minimum(log_rt * log_rt, 1.0)
+    growth_variance = RT_GROWTH_VARIANCE * np.minimum(log_rt * log_rt, 1.0)
     return (
-        (values.transmission_step * values.transmission_step * volatility + churn) * (days / 7),
+        (values.transmission_step * values.transmission_step * volatility + growth_variance)
+        * (days / 7),
         values.level_step * values.level_step * volatility * (days / 7),
     )
 
@@ -62,8 +67,8 @@ def shock_variances(
 @inlined
 def scale_variance(channel: Channel, log_rt: Amount, volatility: Amount, days: int) -> Amount:
     """The same for a channel's log scale."""
-    churn = channel.churn * np.minimum(log_rt * log_rt, 1.0)
-    return (channel.step * channel.step * volatility + churn) * (days / 7)
+    growth_variance = channel.growth_variance * np.minimum(log_rt * log_rt, 1.0)
+    return (channel.step * channel.step * volatility + growth_variance) * (days / 7)
 
 
 @inlined

@@ -18,7 +18,7 @@ from seird_core.simd.compiled import Amount, inlined
 LEAST_NOT_REMOVED, LEAST_SUSCEPTIBLE = 0.1, 0.02
 LEAST_COUNT = 1e-9
 NOISE_FLOOR = 1e-4
-WILD_DISTANCE = 16.0  # four scales, squared
+OUTLIER_DISTANCE = 16.0  # four scales, squared
 # Noise is scaled locally: each channel's log volatility follows the score of its likelihood.
 VOLATILITY_GAIN, VOLATILITY_MEMORY = 0.12, 0.9  # for a step of a week
 MOST_SCORE = 4.0
@@ -111,7 +111,7 @@ def light_tailed(freedom: Amount) -> Amount:
 
 
 @inlined
-def expect_report(log_count: Amount, variance: Amount, freedom: Amount) -> Report:
+def predict_report(log_count: Amount, variance: Amount, freedom: Amount) -> Report:
     """A Poisson count whose log mean has this variance, from the state and the report's noise.
 
     With an offset near 1/variance, the error in log(count + offset) is the gamma-Poisson
@@ -132,8 +132,11 @@ def report_error(report: Report, count: Amount) -> Amount:
 
 
 @inlined
-def judge_report(report: Report, value: float, unit: Amount) -> tuple[Amount, Amount, Amount]:
-    """A value's error, its squared distance in scales, and the log density of log(count + 1)."""
+def innovation_of(report: Report, value: float, unit: Amount) -> tuple[Amount, Amount, Amount]:
+    """The innovation v = log(count + offset) − centre, d² = v² / S, and the Student-t log density.
+
+    The density is that of log(count + 1), so that it compares between offsets.
+    """
     count = value / unit
     error = report_error(report, count)
     distance, stretch = error * error / report.variance, (count + report.offset) / (count + 1)
@@ -157,16 +160,17 @@ def _log_chance_of_none(report: Report) -> Amount:
 
 
 @inlined
-def trust_report(
+def robust_variance(
     report: Report, of_state: Amount, distance: Amount
 ) -> tuple[Amount, Amount, Amount]:
-    """The variance to update with, the report's weight, and the score of its scale.
+    """The Student-t update, with w = (ν + 1) / (ν + d²): S′ = of_state + (S − of_state) / min(w, 1).
 
-    A surprise is first blamed on the report: its noise is inflated, and not `of_state`, the part
-    of the variance that is the state's. A wild one is all but left out, however light the tails.
+    Returns S′, the report's weight S / S′, and the score of its log scale, w d² − 1. So a large
+    innovation is first blamed on the report, and not on `of_state`, the state's part of S. An
+    outlier is all but left out, however light the tails.
     """
     student = (report.freedom + 1) / (report.freedom + distance)
-    wildness = np.maximum(distance * (1 / WILD_DISTANCE), 1.0)
+    inflation = np.maximum(distance * (1 / OUTLIER_DISTANCE), 1.0)
     variance = of_state + (report.variance - of_state) / np.minimum(student, 1.0)
-    variance = np.maximum(variance, report.variance * wildness * wildness)
+    variance = np.maximum(variance, report.variance * inflation * inflation)
     return variance, report.variance / variance, np.minimum(student * distance - 1, MOST_SCORE)

@@ -10,7 +10,7 @@ from seird_core.models.extended.kernel import Track
 
 
 def smooth_track(track: Track, is_first: np.ndarray) -> Smoothed:
-    """Each step's two accounts are weighed by the step after."""
+    """Each step's two hypotheses are weighed by the step after."""
     hidden = track.slopes.shape[-2]
     drift = np.ones((*track.jump_chance[1:].shape, 1, hidden))
     drift[..., LOG_RT] = track.kept_of_log_rt[1:, :, None]
@@ -23,7 +23,7 @@ def smooth_track(track: Track, is_first: np.ndarray) -> Smoothed:
         track.jump_weight[1:][steps, regions],
     )
     starts, ends = (
-        [moments.at((account, *cells)) for account in (0, 1)]
+        [moments.at((hypothesis, *cells)) for hypothesis in (0, 1)]
         for moments, cells in ((track.filtered, before), (track.predicted, after))
     )
     jumped = starts[1].covariance[..., :hidden] * drift[before] @ track.slopes[(1, *after)]

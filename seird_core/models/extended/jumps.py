@@ -1,4 +1,4 @@
-"""An outbreak, or a dump? After a report far from its prediction, the filter keeps both accounts.
+"""An outbreak, or a dump? After an outlier the filter keeps both hypotheses: a Gaussian sum.
 
 The first blames the report. In the second the level of infection has jumped to it, and R_t is
 unsure. The next step's reports weigh the two, and they are merged again.
@@ -13,7 +13,7 @@ from seird_core.models.extended.step import Region
 from seird_core.simd.compiled import Amount, inlined
 from seird_core.simd.lane_arrays import scratch
 
-FIRST_SURPRISE, FULL_SURPRISE = 2.0, 3.5  # in scales: between them the chance rises from zero
+GATE_OPENS, GATE_FULL = 2.0, 3.5  # standardised innovations, between which the chance rises from 0
 FALL_HANDICAP = 0.5
 # The chance of a jump. Where few counts are expected, there is no backlog to dump.
 USUAL_CHANCE, QUIET_CHANCE, FEW_COUNTS = 0.15, 0.45, 5.0
@@ -23,10 +23,13 @@ _JUMP_VARIANCE = 25.0  # of the log level: wide enough that the report alone dec
 
 
 @inlined
-def suspicion(surprise: Amount) -> Amount:
-    """From 0 to 1. An epidemic can leap, but seldom drops at once, so a fall must be larger."""
-    size = np.maximum(surprise, -surprise - FALL_HANDICAP)
-    ramp = (size - FIRST_SURPRISE) / (FULL_SURPRISE - FIRST_SURPRISE)
+def gate(innovation: Amount) -> Amount:
+    """From 0 to 1, as the standardised innovation v / √S grows.
+
+    An epidemic can leap, but seldom drops at once, so a fall must be larger.
+    """
+    size = np.maximum(innovation, -innovation - FALL_HANDICAP)
+    ramp = (size - GATE_OPENS) / (GATE_FULL - GATE_OPENS)
     return np.minimum(np.maximum(ramp, 0.0), 1.0)
 
 
@@ -40,7 +43,10 @@ def prior_chance(expected_count: Amount) -> Amount:
 def branch(
     means: Amount, covariances: Amount, region: Region, count: Amount, noise: Amount
 ) -> None:
-    """Write the second account, from the first and the anchor's count."""
+    """Write the second hypothesis: P += V uuᵀ along the level u, then a Kalman update on the count.
+
+    `means` is (2, size), and `covariances` is (2, size, size).
+    """
     mean, covariance, output = means[1], covariances[1], region.wiring[0].output
     direction, cross = scratch(MOST_STATE), scratch(MOST_STATE)
     for row in range(region.size):
@@ -67,9 +73,10 @@ def branch(
 
 @inlined
 def weigh(chance: Amount, first: Amount, second: Amount) -> tuple[Amount, Amount]:
-    """From each account's log density: the jump's weight in the merged state, and their mixture's.
+    """Bayes' rule, from each hypothesis's log density: odds = chance p₂ / ((1 − chance) p₁).
 
-    The odds are squared, since a trace of a distant account would swamp the merged variance.
+    Returns the jump's weight in the merged state, and the mixture's log density. The weight squares
+    the odds, since a trace of a distant hypothesis would swamp the merged variance.
     """
     kept, jumped = 1 - chance, chance * np.exp(np.minimum(second - first, 200.0))
     return jumped * jumped / (kept * kept + jumped * jumped), first + np.log(kept + jumped)

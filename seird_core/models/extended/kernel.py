@@ -1,4 +1,7 @@
-"""The extended model's filter: the unscented steps, with Student-t errors, for any streams."""
+"""The extended model's filter: the unscented steps, with Student-t errors, for any streams.
+
+In shapes, `hidden` counts the entries of the state that carry over, and `size` adds the outputs.
+"""
 
 import math
 from typing import NamedTuple
@@ -33,7 +36,8 @@ from seird_core.simd.compiled import Amount, inlined, kernel
 from seird_core.simd.lane_arrays import as_lanes, as_tuple, scratch
 from seird_core.simd.lanes import any_lane, first_lane
 
-_SCORE, _WEIGHT, _SURPRISE = range(3)  # what is kept of each report until the accounts are merged
+# What is kept of each report until the hypotheses are merged. The innovation is standardised.
+_SCORE, _WEIGHT, _INNOVATION = range(3)
 
 
 class Inputs(NamedTuple):
@@ -52,7 +56,7 @@ class Inputs(NamedTuple):
 
 
 class Track(NamedTuple):
-    """What the filter believed at each step. An axis of 2 is the two accounts of `jumps`."""
+    """What the filter believed at each step. An axis of 2 is the two hypotheses of `jumps`."""
 
     predicted: Moments  # (2, steps, regions)
     filtered: Moments  # (2, steps, regions)
@@ -73,7 +77,7 @@ class Workspace(NamedTuple):
     log_volatility: Amount
     jump_chance: Amount
     prevalence: Amount
-    say: Amount
+    pooling_weight: Amount
     totals: Amount
 
 
@@ -86,27 +90,34 @@ WORKSPACE_SHAPES = Workspace(
 def _update(
     mean: Amount, covariance: Amount, region: Region, reports: Amount, kept: Amount
 ) -> Amount:
-    """Take in a step's reports one at a time, and return their log density."""
+    """The Kalman update, one report at a time: C = h P[:, output], K = C / S, x += K v, P −= K Cᵀ.
+
+    The innovation v and the slope h are of log(count + offset), and S is `robust_variance`.
+    `mean` is (size,), `covariance` (size, size), `reports` (channels,) and `kept` (channels, 3).
+    Returns the reports' log density.
+    """
     cross, log_density = scratch(MOST_STATE), 0.0
     for index, wire in enumerate(region.wiring):
-        kept[index, _SCORE], kept[index, _WEIGHT], kept[index, _SURPRISE] = 0.0, 1.0, 0.0
+        kept[index, _SCORE], kept[index, _WEIGHT], kept[index, _INNOVATION] = 0.0, 1.0, 0.0
         if math.isnan(reports[index]):
             continue
         channel, output = channel_of(region, index), wire.output
-        unsure = np.maximum(covariance[output, output], 0.0)
+        state_variance = np.maximum(covariance[output, output], 0.0)
         noise = (
             equations.noise_variance(channel, region.volatility[index]) + region.lateness[index, 1]
         )
         log_count = mean[output] + region.lateness[index, 0]
-        report = equations.expect_report(log_count, unsure + noise, region.values.tail_freedom)
-        error, distance, density = equations.judge_report(report, reports[index], channel.unit)
-        variance, kept[index, _WEIGHT], kept[index, _SCORE] = equations.trust_report(
-            report, report.slope * report.slope * unsure, distance
+        report = equations.predict_report(
+            log_count, state_variance + noise, region.values.tail_freedom
+        )
+        error, distance, density = equations.innovation_of(report, reports[index], channel.unit)
+        variance, kept[index, _WEIGHT], kept[index, _SCORE] = equations.robust_variance(
+            report, report.slope * report.slope * state_variance, distance
         )
         for row in range(region.size):
             cross[row] = report.slope * covariance[max(row, output), min(row, output)]
         unscented.condition(mean, covariance, cross, error, variance, region.size)
-        kept[index, _SURPRISE] = error / np.sqrt(report.variance)
+        kept[index, _INNOVATION] = error / np.sqrt(report.variance)
         log_density += density
     return log_density
 
@@ -122,18 +133,22 @@ def _filter_region(
     track: Track,
     cell: tuple[int, int],
 ) -> Amount:
-    """Predict and update each account, leave their mixture as the first, and return its density."""
+    """A Gaussian-sum step: predict and update each hypothesis, then merge them into the first.
+
+    `means` is (2, size), `covariances` (2, size, size) and `kept` (2, channels, 3). Returns
+    log((1 − chance) p₁ + chance p₂), where p is the reports' density under each.
+    """
     root, moved = scratch(MOST_HIDDEN, MOST_HIDDEN), scratch(MOST_POINTS, MOST_STATE)
-    densities, accounts = scratch(2), 2 if any_lane(chance) else 1
-    for account in range(accounts):
-        mean, covariance = means[account], covariances[account]
+    densities, hypotheses = scratch(2), 2 if any_lane(chance) else 1
+    for hypothesis in range(hypotheses):
+        mean, covariance = means[hypothesis], covariances[hypothesis]
         add_drift(mean, covariance, region)
         predict(mean, covariance, region, root, moved)
         if len(track.weight):
-            unscented.record(mean, covariance, track.predicted, (account, *cell))
-            unscented.record_slopes(root, moved, track.slopes[(account, *cell)])
-        densities[account] = _update(mean, covariance, region, reports, kept[account])
-    if accounts == 1:
+            unscented.record(mean, covariance, track.predicted, (hypothesis, *cell))
+            unscented.record_slopes(root, moved, track.slopes[(hypothesis, *cell)])
+        densities[hypothesis] = _update(mean, covariance, region, reports, kept[hypothesis])
+    if hypotheses == 1:
         return densities[0]
     weight, density = jumps.weigh(chance, densities[0], densities[1])
     unscented.merge(means, covariances, weight, region.size)
@@ -147,11 +162,14 @@ def _filter_region(
 
 @inlined
 def _consider_jump(
-    means: Amount, covariances: Amount, region: Region, report: float, surprise: Amount
+    means: Amount, covariances: Amount, region: Region, report: float, innovation: Amount
 ) -> Amount:
-    """The chance that the anchor's report marks a jump. If there is any, the accounts branch."""
+    """The chance of a jump: gate(the anchor's standardised innovation) times the prior chance.
+
+    If there is any, the second of `means`, (2, size), and of `covariances` is written.
+    """
     channel = channel_of(region, 0)
-    chance = jumps.suspicion(surprise)
+    chance = jumps.gate(innovation)
     if any_lane(chance):
         chance *= jumps.prior_chance(np.exp(means[0, region.wiring[0].output]))
         noise = equations.noise_variance(channel, region.volatility[0])
@@ -168,9 +186,9 @@ def _consider_jump(
 @inlined
 def _record(work: Workspace, index: int, kept: Amount, track: Track, cell: tuple[int, int]) -> None:
     chance = track.jump_chance[cell] = first_lane(work.jump_chance[index])
-    for account in range(2 if chance > 0 else 1):
-        mean, covariance = work.means[index, account], work.covariances[index, account]
-        unscented.record(mean, covariance, track.filtered, (account, *cell))
+    for hypothesis in range(2 if chance > 0 else 1):
+        mean, covariance = work.means[index, hypothesis], work.covariances[index, hypothesis]
+        unscented.record(mean, covariance, track.filtered, (hypothesis, *cell))
     for channel in range(track.weight.shape[2]):
         track.weight[(*cell, channel)] = first_lane(kept[0, channel, _WEIGHT])
         track.volatility[(*cell, channel)] = math.exp(
@@ -186,7 +204,7 @@ def _view(workspace: Workspace) -> Workspace:
         as_lanes(workspace.log_volatility, MOST_CHANNELS),
         as_lanes(workspace.jump_chance),
         as_lanes(workspace.prevalence),
-        as_lanes(workspace.say),
+        as_lanes(workspace.pooling_weight),
         as_lanes(workspace.totals, 3),
     )
 
@@ -195,7 +213,10 @@ def _view(workspace: Workspace) -> Workspace:
 def _take_step(
     work: Workspace, region: Region, inputs: Inputs, track: Track, step: int, index: int
 ) -> Amount:
-    """One region's step, and the log density of its reports. It starts at its first report."""
+    """One region's step, and the log density of its reports. It starts at its first report.
+
+    Each channel's log volatility u takes a score-driven (GAS) step: u ← memory u + gain score.
+    """
     means, covariances = work.means[index], work.covariances[index]
     reports, conditions = inputs.reports[step, index], inputs.conditions[step, index]
     kept, density, cell = scratch(2, MOST_CHANNELS, 3), 0.0, (step, index)
@@ -209,7 +230,7 @@ def _take_step(
             work.log_volatility[index, channel], kept[0, channel, _WEIGHT] = 0.0, 1.0
     else:
         work.jump_chance[index] = _consider_jump(
-            means, covariances, region, reports[0], kept[0, 0, _SURPRISE]
+            means, covariances, region, reports[0], kept[0, 0, _INNOVATION]
         )
         memory, gain = _volatility_rates(region.days)
         for channel in range(len(reports)):
@@ -222,15 +243,15 @@ def _take_step(
 
 
 @inlined
-def _look_around(work: Workspace, population: Floats) -> tuple[Amount, Amount]:
-    """Note what regions see of each other in a step. Returns all their say, and their log R_t."""
-    all_say = total = 0.0
+def _pool_regions(work: Workspace, population: Floats) -> tuple[Amount, Amount]:
+    """Note each region's prevalence I/N and weight w. Returns Σ w, and Σ w log R_t / Σ w."""
+    all_weight = total = 0.0
     for index, people in enumerate(population):
         infectious = np.exp(work.means[index, 0, LOG_INFECTIOUS])
         work.prevalence[index] = np.minimum(infectious / people, 1.0)
-        say = work.say[index] = drift.say_in_common(infectious)
-        all_say, total = all_say + say, total + say * work.means[index, 0, LOG_RT]
-    return all_say, total / all_say
+        weight = work.pooling_weight[index] = drift.pooling_weight(infectious)
+        all_weight, total = all_weight + weight, total + weight * work.means[index, 0, LOG_RT]
+    return all_weight, total / all_weight
 
 
 @inlined
@@ -257,7 +278,11 @@ def run_filter(
     track: Track,
     scores: Amount,
 ) -> None:
-    """Filter a block of parameter sets. `channels` has a row for each region and channel."""
+    """The log-likelihood, Σ_t log p(y_t | earlier reports), of each lane's parameter set.
+
+    `values` is (regions, Values' fields, lanes), `channels` is (regions, channels, Channel's
+    fields, lanes), and `scores`, which is written, is (1, lanes).
+    """
     work, wiring = _view(workspace), inputs.wiring
     all_values, all_channels = (
         as_lanes(values, VALUES_SIZE),
@@ -267,7 +292,7 @@ def run_filter(
     hidden, log_likelihood = wiring[0].output, 0.0
     size = hidden + len(wiring) + (2 if len(track.weight) else 0)
     for step in range(len(inputs.reports)):
-        all_say, common_log_rt = _look_around(work, inputs.population)
+        all_weight, common_log_rt = _pool_regions(work, inputs.population)
         for index, people in enumerate(inputs.population):
             conditions = inputs.conditions[step, index]
             region = Region(
@@ -281,7 +306,7 @@ def run_filter(
                 inputs.contact[index],
                 imported_prevalence(index, inputs.coupling, work.prevalence),
                 common_log_rt,
-                work.say[index] / all_say,
+                work.pooling_weight[index] / all_weight,
                 conditions,
                 inputs.lateness[step, index],
                 inputs.days,

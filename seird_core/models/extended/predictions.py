@@ -29,8 +29,8 @@ from seird_core.models.extended.equations import Values
 from seird_core.models.extended.filter import ExtendedFilter
 from seird_core.models.extended.predictive import Cumulative, OfKnownAge, Prediction, TotalAlone
 from seird_core.models.filter_pass import Band, FilterPass
-from seird_core.models.luck import Luck
 from seird_core.models.model import Model
+from seird_core.models.random_draws import RandomDraws
 from seird_core.models.reports import running_total
 from seird_core.models.sums import Sums
 
@@ -78,8 +78,8 @@ class ExtendedPass(FilterPass):
     def correlation(self) -> float:
         return self.sums.correlation
 
-    def luck(self, seed: int, runs: int) -> Luck:
-        return Luck(seed, runs, len(self.strata.regions), self.sums.ages, self.sums.age_bond)
+    def random_draws(self, seed: int, runs: int) -> RandomDraws:
+        return RandomDraws(seed, runs, len(self.strata.regions), self.sums.ages, self.sums.age_bond)
 
     @property
     def freedom(self) -> float:
@@ -110,7 +110,7 @@ class ExtendedPass(FilterPass):
         return self._predict(0).lives_on[-1]
 
     def _predicted_output(self, index: int) -> tuple[Floats, Floats]:
-        """The mean and variance of a channel's log count: (accounts, steps - 1, regions)."""
+        """The mean and variance of a channel's log count: (hypotheses, steps - 1, regions)."""
         output, predicted = self.layout.wiring["output"][index], self.track.predicted
         return predicted.mean[:, 1:, :, output], np.abs(
             predicted.covariance[:, 1:, :, output, output]
@@ -124,7 +124,7 @@ class ExtendedPass(FilterPass):
         noise = equations.noise_variance(channel, self.track.volatility[:-1, :, index])
         late = self.method.inputs.lateness[1:, :, index]
         mean, variance = mean + late[..., 0] + log_scale, variance + late[..., 1] + unsure
-        report = equations.expect_report(mean, variance + noise, self.freedom)
+        report = equations.predict_report(mean, variance + noise, self.freedom)
         lives_on = np.ones(self.track.jump_chance.shape)
         if stream.is_count:
             first = report._replace(**{k: getattr(report, k)[0] for k in report._fields[:-1]})
@@ -159,7 +159,7 @@ class ExtendedPass(FilterPass):
             np.array([np.log(total) + log_scale + late[..., 0]] * 2),
             unsure + late[..., 1],
         )
-        report = equations.expect_report(
+        report = equations.predict_report(
             logs, np.array([of_regions + unsure + noise] * 2), self.freedom
         )
         most = np.sum(regions.most * regions.weights)
@@ -181,8 +181,8 @@ class ExtendedPass(FilterPass):
         others = (type(self)(self.method, values) for values in alternatives)
         return states.summarise(self, others)
 
-    def drivers(self, step: int, days: int, luck: Luck) -> Drivers:
-        return runs.draw_drivers(self, step, days, luck)
+    def drivers(self, step: int, days: int, random_draws: RandomDraws) -> Drivers:
+        return runs.draw_drivers(self, step, days, random_draws)
 
     def weights(self) -> dict[str, Floats]:
         """A report whose jump the next step bore out was not set aside."""

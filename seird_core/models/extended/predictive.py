@@ -22,8 +22,8 @@ _WIDE, _WIDE_ERROR = 0.25, 3.0  # nor on as far, where few counts make the log's
 class Prediction:
     """Regions are tied by a Gaussian copula with one common factor."""
 
-    report: Report  # each (accounts, steps, regions), in counts
-    jump_chance: Floats  # (steps, regions): the second account's weight
+    report: Report  # each (hypotheses, steps, regions), in counts
+    jump_chance: Floats  # (steps, regions): the second hypothesis's weight
     unit: Floats  # (regions,)
     most: Amount  # in the stream's own units
     weights: Floats  # of the regions in the total
@@ -55,7 +55,7 @@ class Prediction:
         return np.minimum(counts * self.unit[:, None], np.reshape(self.most, (-1, 1)))
 
     def _mixture_quantiles(self, cells: np.ndarray, ends: Floats, levels: Floats) -> Floats:
-        """By bisection, since each lies between the two accounts' own."""
+        """By bisection, since each lies between the two hypotheses' own."""
         offset, centre, variance = (part[:, cells, None] for part in self.report[:3])
         chance = self.jump_chance[cells, None]
         low, high = np.log1p(np.maximum(np.sort(ends, axis=0), 0))
@@ -81,13 +81,13 @@ class Prediction:
         return quantiles if self.is_whole else quantiles / sums.of(weights)
 
     def _draws(self) -> Iterator[Floats]:
-        """(regions, draws) of counts. Steps reuse the same luck, so none depends on another."""
+        """(regions, draws) of counts. Steps reuse the same draws, so none depends on another."""
         errors, picks = _shared_draws(len(self.weights), self.sums, self.report.freedom)
         offset, centre, variance = (part[..., None].astype(np.float32) for part in self.report[:3])
         most = (self.most / self.unit)[:, None].astype(np.float32)
 
-        def draw(account: int, step: int, rows: Amount) -> Amount:
-            cells = account, step, rows
+        def draw(hypothesis: int, step: int, rows: Amount) -> Amount:
+            cells = hypothesis, step, rows
             farthest = _WIDE_ERROR + (_MOST_ERROR - _WIDE_ERROR) / (
                 1 + (variance[cells] / _WIDE) ** 2
             )
@@ -114,7 +114,7 @@ def _student_table(freedom: float) -> tuple[Floats, Floats]:
 
 
 def _shared_draws(regions: int, sums: Sums, freedom: float) -> tuple[np.ndarray, Floats]:
-    """(regions, draws) of Student-t errors, and of the uniform numbers that pick an account."""
+    """(regions, draws) of Student-t errors, and of the uniform numbers that pick a hypothesis."""
     random, common = np.random.default_rng(0), special.ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
     own, correlation = random.standard_normal((regions, _DRAWS // 2)), sums.correlation
     if sums.age_bond:

@@ -19,7 +19,7 @@ from seird_core.models.extended.channels import (
 from seird_core.models.extended.equations import VOLATILITY_MEMORY
 from seird_core.models.extended.filter import conditions_of
 from seird_core.models.flows import expected, infection_chance, one_day
-from seird_core.models.luck import Luck
+from seird_core.models.random_draws import RandomDraws
 
 if TYPE_CHECKING:
     from seird_core.models.extended.predictions import ExtendedPass
@@ -35,23 +35,25 @@ _ASSUMPTIONS = (
 )
 
 
-def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> Drivers:
+def draw_drivers(
+    filtered: "ExtendedPass", step: int, days: int, random_draws: RandomDraws
+) -> Drivers:
     data, values = filtered.strata, filtered.values
     steps, last = -(-days // data.step_days), len(data.dates) - 1
     known = range(step, min(step + steps, last) + 1)
-    mixing = luck.mixing("tails", filtered.freedom, filtered.correlation)
+    mixing = random_draws.mixing("tails", filtered.freedom, filtered.correlation)
     states = (
-        _draw_history(filtered, known, luck, mixing)
+        _draw_history(filtered, known, random_draws, mixing)
         if step < last
-        else _draw_last(filtered, luck, mixing)
+        else _draw_last(filtered, random_draws, mixing)
     )
-    scales = _log_scales(filtered, states, known, luck)
+    scales = _log_scales(filtered, states, known, random_draws)
     later = steps + 1 - len(known)
     people = equations.people_in(np.moveaxis(states[0], -1, 0), values, data.population)
     counts = np.stack(people[1:], axis=-1)
     counts[..., 2] = np.minimum(counts[..., 2], data.population - people.susceptible)
     if step == last:
-        counts[luck.uniform("silence")[..., 0] >= filtered.persistence(), :2] = 0
+        counts[random_draws.uniform("silence")[..., 0] >= filtered.persistence(), :2] = 0
     kept = drift.fading(values, data.step_days)
     targets = _history_targets(filtered, states, scales)
     contact = _contact_by_age(filtered, states)
@@ -61,13 +63,13 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
         np.column_stack(values),
         np.clip(states[0, ..., LOG_RT], -5, 3),
         targets,
-        _draw_shocks(filtered, later, luck, mixing),
+        _draw_shocks(filtered, later, random_draws, mixing),
         filtered.track.filtered.mean[0, -1, :, LOG_RT] * kept ** np.arange(1, later + 1)[:, None],
         _volatility(filtered, last + 1 + np.arange(later)),
     )
     rates = [np.broadcast_to(rate, len(data.regions)) for rate in equations.daily_rates(values)]
     return Drivers(
-        whole_people(counts, data.population, luck.uniform("whole", 4)),
+        whole_people(counts, data.population, random_draws.uniform("whole", 4)),
         np.column_stack(rates),
         importation=np.array(values.importation),
         transmission=course,
@@ -78,8 +80,8 @@ def draw_drivers(filtered: "ExtendedPass", step: int, days: int, luck: Luck) -> 
         detected=np.array(filtered.named["reported_share"]),
         tick_days=1,
         step_ticks=data.step_days,
-        report=partial(_report, filtered, step, luck, mixing),
-        infection_factor=_infection_factor(filtered, luck),
+        report=partial(_report, filtered, step, random_draws, mixing),
+        infection_factor=_infection_factor(filtered, random_draws),
         assumptions=_ASSUMPTIONS,
         contact=contact,
     )
@@ -105,36 +107,41 @@ def _of_level(filtered: "ExtendedPass", rt_variance: Floats) -> Floats:
     return (rt_variance * (_DAYS_ON / generation) ** 2)[..., None]
 
 
-def _draw_last(filtered: "ExtendedPass", luck: Luck, mixing: Floats) -> Floats:
-    """(1, runs, regions, state), from either account of the last report."""
+def _draw_last(filtered: "ExtendedPass", random_draws: RandomDraws, mixing: Floats) -> Floats:
+    """(1, runs, regions, state), from either hypothesis of the last report."""
     track, output = filtered.track, filtered.layout.hidden
     moments = track.filtered.at(np.s_[:, -1, None])
-    shocks = luck.normal("start", moments.mean.shape[-1], filtered.correlation)
+    shocks = random_draws.normal("start", moments.mean.shape[-1], filtered.correlation)
     deviations = np.matvec(smoother.matrix_root(moments.covariance), shocks)
     variance = moments.variance[..., [output]] + _of_level(filtered, moments.variance[..., LOG_RT])
     first, second = moments.mean + deviations * _heavy(mixing, variance)
-    jumped = luck.uniform("account") < track.jump_chance[-1, :, None]
+    # The text seeds the draws, so another would change every released forecast.
+    jumped = random_draws.uniform("account") < track.jump_chance[-1, :, None]
     return np.where(jumped, second, first)[None]
 
 
-def _draw_history(filtered: "ExtendedPass", steps: range, luck: Luck, mixing: Floats) -> Floats:
+def _draw_history(
+    filtered: "ExtendedPass", steps: range, random_draws: RandomDraws, mixing: Floats
+) -> Floats:
     """(steps, runs, regions, state), from the smoother."""
     moments = filtered.smoothed.moments.at(np.s_[steps.start : steps.stop, None])
     size, output = moments.mean.shape[-1], filtered.layout.hidden
     shocks = np.array(
-        [luck.normal(f"history {step}", size, filtered.correlation) for step in steps]
+        [random_draws.normal(f"history {step}", size, filtered.correlation) for step in steps]
     )
     deviations = smoother.draw_deviations(filtered.smoothed, steps, shocks)
     return moments.mean + deviations * _heavy(mixing, moments.variance[..., [output]])
 
 
-def _log_scales(filtered: "ExtendedPass", states: Floats, steps: range, luck: Luck) -> Floats:
+def _log_scales(
+    filtered: "ExtendedPass", states: Floats, steps: range, random_draws: RandomDraws
+) -> Floats:
     """(steps, runs, regions, channels)."""
     scales = np.zeros((*states.shape[:-1], len(filtered.channels)))
     for index, wire in enumerate(filtered.layout.wiring):
         if wire["is_total"]:
             shared = history.smooth_total(filtered.track, index).moments.at(np.s_[steps, None, :])
-            draws = np.sqrt(shared.variance) * luck.normal(f"total {index}", 1, 1.0)
+            draws = np.sqrt(shared.variance) * random_draws.normal(f"total {index}", 1, 1.0)
             scales[..., index] = (shared.mean + draws)[..., 0]
         elif wire["scale"] != NO_SCALE:
             scales[..., index] = np.minimum(states[..., wire["scale"]], 50)
@@ -175,13 +182,15 @@ def _history_targets(filtered: "ExtendedPass", states: Floats, scales: Floats) -
     return np.concatenate([targets, (scales[1:] + scales[:-1]) / 2], axis=-1).swapaxes(0, 1).copy()
 
 
-def _draw_shocks(filtered: "ExtendedPass", steps: int, luck: Luck, mixing: Floats) -> Floats:
+def _draw_shocks(
+    filtered: "ExtendedPass", steps: int, random_draws: RandomDraws, mixing: Floats
+) -> Floats:
     """Trends are shared more than a week's errors are. A total's scale is shared wholly."""
     shared = np.r_[0, 0, filtered.layout.wiring["is_total"]] > 0
     correlation = np.where(shared, 1.0, np.sqrt(filtered.correlation))
-    shocks = np.empty((luck.runs, steps, luck.regions, len(shared)))
+    shocks = np.empty((random_draws.runs, steps, random_draws.regions, len(shared)))
     for step in range(steps):
-        shocks[:, step] = luck.normal(f"shock {step}", len(shared), correlation)
+        shocks[:, step] = random_draws.normal(f"shock {step}", len(shared), correlation)
     volatility, log_rt = (
         _volatility(filtered, np.array([len(filtered.strata.dates)]))[0, :, -1],
         filtered.track.filtered.mean[0, -1, :, LOG_RT],
@@ -211,15 +220,17 @@ def _output(filtered: "ExtendedPass", index: int, state: Floats, scales: Floats)
         queue = queue * np.exp(scales[..., [index]])
     if wire["scale"] == NO_SCALE:
         channel = channel._replace(
-            step=channel.step * wire["is_total"], churn=0, elasticity=0, dilution=0
+            step=channel.step * wire["is_total"], growth_variance=0, elasticity=0, dilution=0
         )
     channel = channel._replace(unit=channel.unit * (1 if stream.kind == "events" else days))
     return Output(stream.name, stream.sees, channel, wire["stages"], queue, scales[..., index])
 
 
-def _infection_factor(filtered: "ExtendedPass", luck: Luck) -> Floats:
+def _infection_factor(filtered: "ExtendedPass", random_draws: RandomDraws) -> Floats:
     """A run with a smaller share seen has more infections. No share is above 1."""
-    error = filtered.named["reported_share_doubt"][0] * luck.normal("share", 1, 1.0)[:, 0, 0]
+    error = (
+        filtered.named["reported_share_doubt"][0] * random_draws.normal("share", 1, 1.0)[:, 0, 0]
+    )
     is_share = not has_own_unit(filtered.layout.streams[0])
     return np.maximum(np.exp(error), np.max(seen_share(filtered.channels[0], 0)) * is_share)
 
@@ -227,7 +238,7 @@ def _infection_factor(filtered: "ExtendedPass", luck: Luck) -> Floats:
 def _report(
     filtered: "ExtendedPass",
     step: int,
-    luck: Luck,
+    random_draws: RandomDraws,
     mixing: Floats,
     name: str,
     expected: Floats,
@@ -239,14 +250,14 @@ def _report(
     unit = channel.unit * (1 if stream.kind == "events" else data.step_days / 7)
     steps = step + 1 + (lead + 7 * np.arange(expected.shape[1])) // data.step_days
     noise = equations.noise_variance(channel, _volatility(filtered, steps)[..., index])
-    report = equations.expect_report(
+    report = equations.predict_report(
         np.log(expected / unit + 1e-12), noise * data.step_days / 7, filtered.freedom
     )
     is_total, errors = name in data.totals, np.empty_like(expected)
     for week in range(expected.shape[1]):
         # A total's noise is shared by its regions, but the chance in their counts is their own.
         correlation = report.slope[:, week, :, None] if is_total else filtered.correlation
-        errors[:, week] = luck.normal(f"{name} {week}", 1, correlation)[..., 0]
+        errors[:, week] = random_draws.normal(f"{name} {week}", 1, correlation)[..., 0]
     errors *= _heavy((mixing[:, :1] if is_total else mixing).mT, report.variance)
     # The filter's variance allows for rounding, which is done here in earnest.
     rounding = stream.is_count / (12 * (expected / unit + report.offset) ** 2)

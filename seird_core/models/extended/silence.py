@@ -20,7 +20,7 @@ _PRIOR_ENDINGS = 5.0  # the filter's own view weighs as this many silences that 
 def persistence(reports: Floats, predicted: Report, step_days: int) -> Floats:
     """(steps, regions): the chance that a stream lives on after each step, by what is then known.
 
-    `predicted` is the filter's first account of each report but the first.
+    `predicted` is the filter's first hypothesis of each report but the first.
     """
     is_silent = (
         pd.DataFrame(reports).abs().rolling(_SILENT_DAYS // step_days).max().eq(0).to_numpy()

@@ -30,7 +30,8 @@ def start(
 ) -> None:
     """A steady epidemic at the reported level, among those already infected or immune.
 
-    `reports` has one value for each channel, and `earlier` is the anchor's total before them.
+    It writes the prior: `mean`, (size,), and `covariance`, (size, size). `reports` is (channels,),
+    and `earlier` is the anchor's total before them.
     """
     for row in range(region.size):
         mean[row] = 0.0

@@ -42,7 +42,7 @@ class Region(NamedTuple):
     contact: float  # Σ_j c_ij
     imported: Amount  # Σ_j c_ij I_j/N_j over the other regions
     common_log_rt: Amount  # all regions' mean
-    own_say: Amount  # this region's share in it
+    own_weight: Amount  # this region's share in it
     conditions: Amount
     lateness: Amount  # (channels, 2): the log of each report's completeness, and its variance
     days: int
@@ -58,7 +58,7 @@ def channel_of(region: Region, index: int) -> Channel:
 @inlined
 def kept_of_log_rt(region: Region) -> Amount:
     """The slope of the next log R_t in this one. The common one errs about half as it does."""
-    apart = (1 - region.own_say) / 2
+    apart = (1 - region.own_weight) / 2
     return drift.fading(region.values, region.days) * (
         1 - drift.pull(region.values, region.days) * apart
     )
@@ -66,7 +66,11 @@ def kept_of_log_rt(region: Region) -> Amount:
 
 @inlined
 def add_drift(mean: Amount, covariance: Amount, region: Region) -> None:
-    """Move R_t and the level on, and add the shocks. All is linear, so needs no sigma points."""
+    """The linear Kalman prediction, x ← F x + b and P ← F P Fᵀ + Q, which needs no sigma points.
+
+    F is the identity but for log R_t, and b and Q are `drift`'s. x is (hidden,), and P is
+    (hidden, hidden).
+    """
     values, conditions, days, kept = (
         region.values,
         region.conditions,
@@ -97,10 +101,14 @@ def add_drift(mean: Amount, covariance: Amount, region: Region) -> None:
 
 @inlined
 def predict(mean: Amount, covariance: Amount, region: Region, root: Amount, moved: Amount) -> None:
-    """The unscented transform of `advance`. `root` and `moved` are left for the smoother."""
+    """The unscented transform of `advance` (the paper's section 3.1, Prediction 1 to 3).
+
+    `mean` and `covariance` go in with `hidden` rows, and come out with `size`. `root`, (hidden,
+    hidden), and `moved`, (2 hidden, size), are left for the smoother.
+    """
     points, rates = scratch(MOST_POINTS, MOST_HIDDEN), equations.daily_rates(region.values)
-    unscented.factorise(covariance, root, region.hidden)
-    unscented.spread_points(mean, root, points, region.hidden)
+    unscented.cholesky(covariance, root, region.hidden)
+    unscented.sigma_points(mean, root, points, region.hidden)
     for point in range(2 * region.hidden):
         advance(points[point], region, rates, moved[point])
     unscented.take_moments(moved, 2 * region.hidden, mean, covariance, region.size)
@@ -108,7 +116,10 @@ def predict(mean: Amount, covariance: Amount, region: Region, root: Amount, move
 
 @inlined
 def advance(state: Amount, region: Region, rates: Amount, result: Amount) -> None:
-    """Write the state after a step's days, and its outputs."""
+    """The state equation f: a step's days of SEIRS flows, at the λ_S that gives the state's R_t.
+
+    `state` is one sigma point, (hidden,). `result`, (size,), gets the next state and the outputs.
+    """
     values, per_head = region.values, 1 / region.population
     people = first = equations.people_in(state, values, region.population)
     transmission = equations.transmission_rate(
@@ -143,6 +154,10 @@ def advance(state: Amount, region: Region, rates: Amount, result: Amount) -> Non
 def _advance_channel(
     state: Amount, region: Region, index: int, sources: Amount, growth: Amount, result: Amount
 ) -> None:
+    """The observation equation h: log(gain Σ_days delay(share × scale × source) + background).
+
+    `sources` is (days, SOURCES). The channel's stages, scale and output go to `result`, (size,).
+    """
     wire, channel, scale = region.wiring[index], channel_of(region, index), 1.0
     if wire.scale != NO_SCALE:
         scale = np.exp(np.minimum(state[wire.scale], 50.0))

@@ -28,7 +28,10 @@ def update_total(
     step: int,
     index: int,
 ) -> Amount:
-    """Drift the scale, take in the step's report, and return its log density."""
+    """A scalar Kalman filter of the log scale s: P += Q, then s += h P v / S and P −= (h P)² / S.
+
+    `channels` is (regions, channels, Channel's fields). Returns the report's log density.
+    """
     scale, days = work.totals[index], inputs.days
     channel, observed = Channel(*as_tuple(channels[0, index])), inputs.totals[step, index]
     if step == 0:
@@ -36,26 +39,34 @@ def update_total(
     volatility = np.exp(scale[LOG_VOLATILITY])
     scale[VARIANCE] += drift.scale_variance(channel, 0.0, volatility, days)
     scale[LOG_VOLATILITY] *= equations.VOLATILITY_MEMORY ** (days / 7)
-    before, unsure, density, weight = scale[MEAN], scale[VARIANCE], 0.0, 1.0 + 0 * volatility
+    before, state_variance, density, weight = (
+        scale[MEAN],
+        scale[VARIANCE],
+        0.0,
+        1.0 + 0 * volatility,
+    )
     if step > 0 and not math.isnan(observed):  # the first step is where the regions start
         total, of_regions, unit = _sum_regions(work, channels, inputs, index)
         log_completeness, late_variance = inputs.lateness[step, 0, index]
         noise = equations.noise_variance(channel, volatility) + of_regions + late_variance
-        report = equations.expect_report(
-            np.log(total / unit) + before + log_completeness, unsure + noise, freedom
+        report = equations.predict_report(
+            np.log(total / unit) + before + log_completeness, state_variance + noise, freedom
         )
-        error, distance, density = equations.judge_report(report, observed, unit)
-        of_state = report.slope * report.slope * unsure
-        variance, weight, score = equations.trust_report(report, of_state, distance)
-        scale[MEAN] += report.slope * unsure * error / variance
-        scale[VARIANCE] -= of_state * unsure / variance
+        error, distance, density = equations.innovation_of(report, observed, unit)
+        of_state = report.slope * report.slope * state_variance
+        variance, weight, score = equations.robust_variance(report, of_state, distance)
+        scale[MEAN] += report.slope * state_variance * error / variance
+        scale[VARIANCE] -= of_state * state_variance / variance
         gain = equations.VOLATILITY_GAIN * math.sqrt(days / 7)
         scale[LOG_VOLATILITY] += gain * score
     if len(track.weight):
         kept = track.totals[step, index]
         for field in range(PREDICTED_MEAN):
             kept[field] = first_lane(scale[field])
-        kept[PREDICTED_MEAN], kept[PREDICTED_VARIANCE] = first_lane(before), first_lane(unsure)
+        kept[PREDICTED_MEAN], kept[PREDICTED_VARIANCE] = (
+            first_lane(before),
+            first_lane(state_variance),
+        )
         kept[WEIGHT] = first_lane(weight)
     return density
 

@@ -67,7 +67,7 @@ def count_susceptible(state: Amount, population: Amount) -> Amount:
 def advance(
     state: Amount, rates: StepRates, population: Amount, imported: Amount, result: Amount
 ) -> None:
-    """Write the expected next state, the paper's f."""
+    """Section 2.2.1, the state model's mean: write f(state). Both are (4,)."""
     # Sigma points may be negative. Bounding both factors keeps their product from running away.
     susceptible = np.minimum(np.maximum(count_susceptible(state, population), 0.0), 2 * population)
     people = People(susceptible, state[EXPOSED], state[INFECTIOUS], state[RECOVERED], state[DEAD])
@@ -80,7 +80,7 @@ def advance(
 def add_process_noise(
     state: Amount, rates: StepRates, population: Amount, imported: Amount, covariance: Amount
 ) -> None:
-    """Add the appendix's Q to the lower triangle of `covariance`."""
+    """P += Q, the appendix's covariance of the multinomial flows out of `state`. P is (4, 4)."""
     exposed, infectious = np.maximum(state[EXPOSED], 0.0), np.maximum(state[INFECTIOUS], 0.0)
     chance = infection_chance(rates.infection, infectious * (1 / population), imported)
     infections = np.maximum(count_susceptible(state, population), 0.0) * chance * (1 - chance)

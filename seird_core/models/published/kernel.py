@@ -76,7 +76,10 @@ def _clear(mean: Amount, covariance: Amount) -> None:
 def _start(
     mean: Amount, covariance: Amount, values: Amount, population: float, report: Amount
 ) -> None:
-    """Guess the state from the first report, less its false positives, and be as unsure."""
+    """Section 3.1, Initialization: write m₀, (4,), and P₀, (4, 4).
+
+    The state is guessed from the first report, less its false positives, and is as unsure.
+    """
     tested = tested_in(mean, values, population, report.tests)
     false_positives, per_exposed, per_infectious = testing.case_slopes(values, tested)
     detected = np.maximum(per_exposed + per_infectious, 1e-6)
@@ -101,12 +104,16 @@ def _start(
 def _predict(
     mean: Amount, covariance: Amount, rates: Amount, population: float, imported: Amount
 ) -> Amount:
+    """Section 3.1, Prediction 1 to 3: m = Σ f(χ) / 2n, and P = Σ (f(χ) − m)(f(χ) − m)ᵀ / 2n + Q.
+
+    `mean`, (4,), and `covariance`, (4, 4), are overwritten. Returns the pivots repaired.
+    """
     root, before = scratch(STATE_SIZE, STATE_SIZE), scratch(STATE_SIZE)
     points, moved = scratch(_POINTS, STATE_SIZE), scratch(_POINTS, STATE_SIZE)
     for row in range(STATE_SIZE):
         before[row] = mean[row]
-    repairs = unscented.factorise(covariance, root, STATE_SIZE)
-    unscented.spread_points(mean, root, points, STATE_SIZE)
+    repairs = unscented.cholesky(covariance, root, STATE_SIZE)
+    unscented.sigma_points(mean, root, points, STATE_SIZE)
     for point in range(_POINTS):
         published.advance(points[point], rates, population, imported, moved[point])
     unscented.take_moments(moved, _POINTS, mean, covariance, STATE_SIZE)
@@ -118,9 +125,10 @@ def _predict(
 def _linear_moments(
     mean: Amount, covariance: Amount, slopes: Amount, cross: Amount
 ) -> tuple[Amount, Amount]:
-    """The mean and variance of slopes · state, and its covariance with the state.
+    """Section 3.1, Update 1 to 3, for one report h · x: return h · m and hᵀ P h, and write C = P h.
 
-    Reports are linear in the state, so this is exactly what fresh sigma points would give.
+    `slopes` is h, and `cross` is C, both (4,). Reports are linear in the state, so this is exactly
+    what fresh sigma points would give.
     """
     expected = variance = 0.0
     for row in range(STATE_SIZE):
@@ -137,7 +145,10 @@ def _linear_moments(
 def _report_model(
     mean: Amount, values: Amount, population: float, tests: float, slopes: Amount
 ) -> tuple[Amount, Amount]:
-    """Write the slopes of cases and of deaths. Returns their intercepts and noise variances."""
+    """Section 2.2.2, the observation model: write the slopes, (2, 4), of cases and of deaths.
+
+    Returns their intercepts, and their noise variances: the diagonal of the appendix's R.
+    """
     tested = tested_in(mean, values, population, tests)
     false_positives, slopes[0, EXPOSED], slopes[0, INFECTIOUS] = testing.case_slopes(values, tested)
     slopes[0, RECOVERED], slopes[0, DEAD] = 0.0, -false_positives
@@ -152,7 +163,11 @@ def _report_model(
 def _update(
     mean: Amount, covariance: Amount, slopes: Amount, terms: Amount, report: Amount
 ) -> Amount:
-    """Take in the step's reports, and return their Gaussian log density."""
+    """Section 3.1, Update 4: K = C / S, m += K v and P −= K S Kᵀ, for each innovation v = y − μ.
+
+    `mean` is (4,), `covariance` (4, 4) and `slopes` (2, 4). Returns section 3.2's term of the
+    log-likelihood, −½ Σ (log 2πS + v² / S).
+    """
     intercepts, noise = terms
     cross = scratch(STATE_SIZE)
     determinant, distance = 1.0, 0.0
@@ -183,6 +198,10 @@ def _record_prediction(
 
 @kernel
 def _filter(block: Amount, inputs: Amount, workspace: Amount, track: Track, scores: Amount) -> None:
+    """Section 3.2: L = Σ_t log p(y_t | earlier reports), for each lane's parameter set.
+
+    `block` is (regions, parameters, lanes), the reports (steps, regions), and `scores` (1, lanes).
+    """
     reports, population, coupling, days = inputs
     parameters = as_lanes(block, _PARAMETERS)
     means = as_lanes(workspace[0], STATE_SIZE)

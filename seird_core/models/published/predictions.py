@@ -17,12 +17,12 @@ from seird_core.models.distributions import Normal, Predictive, total_spread, wi
 from seird_core.models.drivers import Drivers, whole_people
 from seird_core.models.filter_pass import Band, FilterPass
 from seird_core.models.flows import infection_chance, reproduction_number
-from seird_core.models.luck import Luck
 from seird_core.models.model import Model
 from seird_core.models.published import equations as published
 from seird_core.models.published.equations import DEAD, INFECTIOUS
 from seird_core.models.published.kernel import NOISE_FLOOR, PublishedFilter
 from seird_core.models.published.runs import Reported, constant_drivers, tested_ahead
+from seird_core.models.random_draws import RandomDraws
 from seird_core.simd.compiled import Amount
 
 _Z = special.ndtri(0.975)
@@ -131,9 +131,11 @@ class PublishedPass(FilterPass):
         )
         return moments
 
-    def drivers(self, step: int, days: int, luck: Luck) -> Drivers:
+    def drivers(self, step: int, days: int, random_draws: RandomDraws) -> Drivers:
         data, moments = self.data, self.track.filtered.at(step)
-        drawn = moments.mean + np.matvec(matrix_root(moments.covariance), luck.normal("start", 4))
+        drawn = moments.mean + np.matvec(
+            matrix_root(moments.covariance), random_draws.normal("start", 4)
+        )
         deaths = self.method.reports["deaths"][: step + 1]
         known = Reported(
             self.model.streams,
@@ -141,9 +143,9 @@ class PublishedPass(FilterPass):
             deaths[-1],
             (np.diff(deaths, axis=0) < 0).any(axis=0),
         )
-        people = whole_people(drawn, data.population, luck.uniform("whole", 4))
+        people = whole_people(drawn, data.population, random_draws.uniform("whole", 4))
         note = "The published model has one transmission rate, so it may not track the reports."
-        return constant_drivers(people, self.values, data.step_days, luck, known, note)
+        return constant_drivers(people, self.values, data.step_days, random_draws, known, note)
 
     def caveats(self) -> list[str]:
         notes = [

@@ -8,8 +8,8 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import Dataset
 from seird_core.models.drivers import CONDITIONS, Drivers, Output
 from seird_core.models.extended.channels import Channel
-from seird_core.models.luck import Luck
 from seird_core.models.published import equations, testing
+from seird_core.models.random_draws import RandomDraws
 from seird_core.models.reports import known_daily_tests
 from seird_core.simd.compiled import Amount
 
@@ -24,7 +24,12 @@ class Reported(NamedTuple):
 
 
 def constant_drivers(
-    people: Floats, values: Amount, step_days: int, luck: Luck, known: Reported, note: str
+    people: Floats,
+    values: Amount,
+    step_days: int,
+    random_draws: RandomDraws,
+    known: Reported,
+    note: str,
 ) -> Drivers:
     """From `people`, (runs, regions, 5). It steps as the filter did, by day or by week."""
     regions, population = people.shape[1], people[0].sum(axis=-1)
@@ -53,7 +58,7 @@ def constant_drivers(
 
     def report(stream: str, expected: Floats, lead: int) -> Floats:
         noise = np.stack(
-            [luck.normal(f"{stream} {w}")[..., 0] for w in range(expected.shape[1])], 1
+            [random_draws.normal(f"{stream} {w}")[..., 0] for w in range(expected.shape[1])], 1
         )
         if stream == "deaths":
             return _report_deaths(expected, noise, people[..., -1], values.sensitivity, known, lead)

@@ -1,4 +1,4 @@
-"""Sets of runs that share no luck with each other, nor with the runs that a scenario shows."""
+"""Sets of runs that share no random numbers with each other, nor with a scenario's runs."""
 
 import zlib
 from collections.abc import Iterator

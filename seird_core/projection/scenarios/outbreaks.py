@@ -16,11 +16,11 @@ from seird_core.models.drivers import CONDITIONS, Drivers, Output
 from seird_core.models.extended.channels import Channel
 from seird_core.models.extended.declaration import ALL_PARAMETERS
 from seird_core.models.flows import Rates
-from seird_core.models.luck import Luck
 from seird_core.models.model import SHARED, Model
 from seird_core.models.parameters import Parameter
 from seird_core.models.published import equations as published
 from seird_core.models.published.runs import Reported, constant_drivers
+from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.scenarios.interventions import Strict
 from seird_core.projection.simulator.inputs import I, R, S
 from seird_core.projection.synthetic import FIRST_DAY, FIRST_INFECTIOUS
@@ -116,7 +116,9 @@ class Outbreak(Strict):
         return shares
 
 
-def outbreak_drivers(outbreak: Outbreak, disease: Disease, place: Dataset, luck: Luck) -> Drivers:
+def outbreak_drivers(
+    outbreak: Outbreak, disease: Disease, place: Dataset, random_draws: RandomDraws
+) -> Drivers:
     population, origin = np.round(place.population), outbreak.origin_in(place)
     people = np.zeros((len(population), 5))
     first = people[origin, I] = min(outbreak.first_infectious, population[origin])
@@ -127,10 +129,10 @@ def outbreak_drivers(outbreak: Outbreak, disease: Disease, place: Dataset, luck:
         f"The outbreak starts with {first:,.0f} infectious {'person' if first == 1 else 'people'} "
         f"in {place.labels[origin]}."
     )
-    people, values = np.tile(people, (luck.runs, 1, 1)), outbreak.values(disease)
+    people, values = np.tile(people, (random_draws.runs, 1, 1)), outbreak.values(disease)
     if outbreak.disease:
         return _disease_drivers(people, values, place, note)
-    return constant_drivers(people, published.Values(**values), 1, luck, Reported(), note)
+    return constant_drivers(people, published.Values(**values), 1, random_draws, Reported(), note)
 
 
 def _declare(disease: Disease) -> Model:

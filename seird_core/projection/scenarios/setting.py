@@ -14,7 +14,7 @@ from seird_core.errors import InputError
 from seird_core.fitting.results import Fit
 from seird_core.models.diseases.disease import FIRST_DISEASE, Disease, built_in
 from seird_core.models.diseases.severity import Severity
-from seird_core.models.luck import Luck
+from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.scenarios.hospital import settle_hospital, with_hospital
 from seird_core.projection.scenarios.interventions import Intervention, combine
 from seird_core.projection.scenarios.outbreaks import Outbreak, outbreak_drivers
@@ -176,5 +176,7 @@ def _from_outbreak(
     seed: int,
     turnover: Turnover,
 ) -> Simulation:
-    drivers = outbreak_drivers(outbreak, disease, place, Luck(seed, runs, len(place.regions)))
+    drivers = outbreak_drivers(
+        outbreak, disease, place, RandomDraws(seed, runs, len(place.regions))
+    )
     return from_drivers(place, drivers, 0, days, seed, None, turnover)

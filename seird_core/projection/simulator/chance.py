@@ -1,4 +1,4 @@
-"""Random draws that depend only on where they are made, so that two scenarios share their luck.
+"""Common random numbers: a draw depends only on where it is made, so scenarios share them.
 
 They are made for eight runs at once, as `Lanes`. A comparison there gives 1.0 or 0.0.
 """
@@ -84,7 +84,7 @@ def round_by_chance(value: Amount, slot: Amount) -> Amount:
 
 
 @inlined
-def drawn(people: Amount, chance: Amount, luck: Amount, flow: int) -> Amount:
-    """The `take` of the simulator. Its luck is a slot for each flow, and the normal quantiles."""
-    slots, normal = luck
+def drawn(people: Amount, chance: Amount, random_draws: Amount, flow: int) -> Amount:
+    """The `take` of the simulator. Its draws are a slot for each flow, and normal quantiles."""
+    slots, normal = random_draws
     return binomial(people, chance, slots[flow], normal)

@@ -12,8 +12,8 @@ from seird_core.models.extended.channels import background, seen_share
 from seird_core.models.extended.drift import (
     level_rise,
     next_log_rt,
+    pooling_weight,
     reaction,
-    say_in_common,
     scale_response,
     scale_variance,
     shock_variances,
@@ -88,7 +88,7 @@ def _steer(inputs: Inputs, state: State, cell: Cell) -> None:
 @inlined
 def _react(inputs: Inputs, state: State, run: int, step: int) -> Amount:
     """Every log R_t after people's reaction to the last step. Returns the common one."""
-    all_say = total = 0.0
+    all_weight = total = 0.0
     for stratum, population in enumerate(inputs.population):
         values, people, memory = (
             _values(inputs, stratum),
@@ -101,9 +101,9 @@ def _react(inputs: Inputs, state: State, run: int, step: int) -> Amount:
             least = equations.least_susceptible(values, population)
             first, now = np.maximum(memory[FIRST_S], least), np.maximum(people[S], least)
             memory[LOG_RT] += np.log(now / first) - reaction(values, first - now, population)
-        say = say_in_common(people[I])
-        all_say, total = all_say + say, total + say * memory[LOG_RT]
-    return total / all_say
+        weight = pooling_weight(people[I])
+        all_weight, total = all_weight + weight, total + weight * memory[LOG_RT]
+    return total / all_weight
 
 
 @inlined

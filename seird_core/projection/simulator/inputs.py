@@ -100,7 +100,7 @@ def rates_of(inputs: Inputs, stratum: int) -> Rates:
 
 @inlined
 def slots_of(inputs: Inputs, cell: Cell, purpose: int) -> Amount:
-    """Four draws. Each purpose, from -1 to 7, has luck of its own."""
+    """Four draws. Each purpose, from -1 to 7, has random numbers of its own."""
     run, tick, stratum = cell
     key = inputs.key + np.uint64((run << RUN_SHIFT) + (tick << 20) + stratum)
     flips = np.uint64(purpose) << np.uint64(61) if purpose >= 0 else ~np.uint64(0)

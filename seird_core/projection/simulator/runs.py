@@ -87,7 +87,7 @@ class Runs:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Its runs are paired: each flow on each day has the same luck under any effects."""
+    """Its runs are paired: each flow on each day has common random numbers."""
 
     place: Dataset
     drivers: Drivers  # by stratum

@@ -12,7 +12,7 @@ from seird_core.models.diseases.severity import Severity
 from seird_core.models.drivers import Drift, Drivers, Output
 from seird_core.models.extended.channels import Channel
 from seird_core.models.flows import Rates
-from seird_core.models.luck import Luck
+from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.simulator.inputs import COURSE_SIZE, D, E, I, R, S
 from seird_core.projection.simulator.runs import Simulation
 from seird_core.simd.compiled import Amount
@@ -24,7 +24,7 @@ def split_by_age(plain: Simulation, ages: AgeStructure, severity: Severity) -> S
     """A fitted baseline keeps each run's course. Constant rates keep each region's R₀."""
     drivers, count = plain.drivers, len(ages.bands)
     runs, regions, _ = drivers.people.shape
-    luck = Luck(plain.seed, runs, regions)
+    random_draws = RandomDraws(plain.seed, runs, regions)
     risks = [
         risk_by_age(ages, severity, each.stream if each.source != "deaths" else "cases")
         for each in drivers.outputs  # the published model's dead get theirs from the fatality
@@ -34,13 +34,13 @@ def split_by_age(plain: Simulation, ages: AgeStructure, severity: Severity) -> S
     conditions["tests"] *= _shares(ages)
     drivers = replace(
         drivers,
-        people=_split_people(drivers.people, ages, luck),
+        people=_split_people(drivers.people, ages, random_draws),
         rates=rates,
         importation=drivers.importation.repeat(count) * _shares(ages),
         outputs=tuple(map(partial(_split_output, ages, runs), drivers.outputs, risks)),
         conditions=conditions,
         detected=drivers.detected.repeat(count),
-        report=partial(_share_out_reports, plain.drivers, ages, luck),
+        report=partial(_share_out_reports, plain.drivers, ages, random_draws),
     )
     if not isinstance(drivers.transmission, Drift):
         return replace(plain, drivers=drivers, course=plain.course.repeat(count, 2), ages=ages)
@@ -63,9 +63,9 @@ def _shares(ages: AgeStructure) -> Floats:
     return (ages.population / ages.population.sum(axis=1, keepdims=True)).ravel()
 
 
-def _split_people(people: Floats, ages: AgeStructure, luck: Luck) -> Floats:
+def _split_people(people: Floats, ages: AgeStructure, random_draws: RandomDraws) -> Floats:
     """The immune are spread evenly over the ages, since nothing says otherwise."""
-    shares, uniform = _shares(ages).reshape(ages.population.shape), luck.uniform("ages", 5)
+    shares, uniform = _shares(ages).reshape(ages.population.shape), random_draws.uniform("ages", 5)
     room = np.diff(np.round(people.sum(axis=-1, keepdims=True) * shares.cumsum(-1)), prepend=0)
     split = np.empty((*room.shape, 5))
     for compartment in (R, D, E, I):
@@ -108,7 +108,12 @@ def _split_output(ages: AgeStructure, runs: int, output: Output, risk: Floats) -
 
 
 def _share_out_reports(
-    plain: Drivers, ages: AgeStructure, luck: Luck, name: str, expected: Floats, lead: int
+    plain: Drivers,
+    ages: AgeStructure,
+    random_draws: RandomDraws,
+    name: str,
+    expected: Floats,
+    lead: int,
 ) -> Floats:
     """A region's reports are drawn as without ages, and shared in proportion."""
     by_age = expected.reshape(*expected.shape[:2], *ages.population.shape) + 1e-12
@@ -118,5 +123,5 @@ def _share_out_reports(
     drawn, shares = plain.report(name, regional[..., 0], lead)[..., None], by_age / regional
     if not is_count:
         return (drawn * shares).reshape(expected.shape)
-    uniform = luck.uniform(f"{name} by age", expected.shape[1]).mT[..., None]
+    uniform = random_draws.uniform(f"{name} by age", expected.shape[1]).mT[..., None]
     return _whole_shares(drawn, shares, uniform).reshape(expected.shape)

@@ -35,7 +35,7 @@ def from_fit(
         )
     step = int(data.dates.searchsorted(day, side="right")) - 1
     lead = (day - data.dates[step]).days
-    drivers = filtered.drivers(step, lead + days, filtered.luck(seed, runs))
+    drivers = filtered.drivers(step, lead + days, filtered.random_draws(seed, runs))
     return from_drivers(data, drivers, lead, days, seed, filtered.structure, turnover)
 
 

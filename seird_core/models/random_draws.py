@@ -1,4 +1,4 @@
-"""The random draws of a simulation, made so that its runs do not depend on how many there are."""
+"""Common random numbers: draws that depend on neither the scenario nor the number of runs."""
 
 import zlib
 from dataclasses import dataclass, field
@@ -13,8 +13,8 @@ _MOST_MIXING = 3.5  # a Student-t's tail beyond about its 99.8th percentile is c
 
 
 @dataclass(frozen=True)
-class Luck:
-    """Runs come in mirrored pairs, which steadies the medians."""
+class RandomDraws:
+    """Runs come in antithetic pairs, which steadies the medians."""
 
     seed: int
     runs: int
@@ -28,15 +28,15 @@ class Luck:
 
     def normal(self, purpose: str, size: int = 1, correlation: Amount = 0.0) -> Floats:
         """(runs, regions, size), with this correlation between any two regions."""
-        draws = self._mirrored(purpose, 1 + self.regions, size)
+        draws = self._antithetic(purpose, 1 + self.regions, size)
         own = draws[:, 1:]
         if self.age_bond:
-            shared = self._mirrored(f"{purpose} by region", self.regions // self.ages, size)
+            shared = self._antithetic(f"{purpose} by region", self.regions // self.ages, size)
             own = np.sqrt(1 - self.age_bond) * own
             own += np.sqrt(self.age_bond) * shared.repeat(self.ages, axis=1)
         return np.sqrt(correlation) * draws[:, :1] + np.sqrt(1 - correlation) * own
 
-    def _mirrored(self, purpose: str, rows: int, size: int) -> Floats:
+    def _antithetic(self, purpose: str, rows: int, size: int) -> Floats:
         if (key := (purpose, rows, size)) in self._kept:
             return self._kept[key]
         random = np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
