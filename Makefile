@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The folder of publishers' files, for the tests and benchmarks that need them: see docs/data.md.
 SOURCE ?= ../shared/data
 
-.PHONY: run install test lint browser bench paper pins
+.PHONY: run install test quick lint browser bench paper pins
 
 run: .venv/.runtime
 	$(BIN)/seird serve $(ARGS)
@@ -12,6 +12,12 @@ install: .venv/.tools
 
 test: lint browser
 	SEIRD_SOURCE=$(SOURCE) $(BIN)/pytest $(ARGS)
+
+# For use while working: the tests that tests/quick.txt lists.
+quick: .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	SEIRD_SOURCE=$(SOURCE) $(BIN)/pytest -q @tests/quick.txt $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from seird_core.fitting.fits import fit, log_likelihood
     from seird_core.fitting.results import Fit
     from seird_core.fitting.storage import load_fit, save_fit
+    from seird_core.plots.notebook.charts import plot_scenario
     from seird_core.projection.backtests import backtest
     from seird_core.projection.forecasts import forecast
     from seird_core.projection.hubs.submission import hub_file
@@ -34,6 +35,7 @@ __all__ = [
     "load",
     "load_fit",
     "log_likelihood",
+    "plot_scenario",
     "run_scenario",
     "save_fit",
     "simulate",
@@ -49,6 +51,7 @@ _MODULES = {
     "load": "datasets.loading",
     "load_fit": "fitting.storage",
     "log_likelihood": "fitting.fits",
+    "plot_scenario": "plots.notebook.charts",
     "run_scenario": "projection.scenarios.comparison",
     "save_fit": "fitting.storage",
     "simulate": "projection.synthetic",

@@ -4,8 +4,9 @@
 class InputError(ValueError):
     """Bad input. The message names the cause and the mend, and is safe to show as it is.
 
-    `field` names the setting at fault, so that a page can put the message beside its control.
-    `is_nested` says that it is a field of one item in a list, such as an intervention's "start".
+    Attributes:
+        field: The setting at fault, so that a page can put the message beside its control.
+        is_nested: Whether it is a field of one item in a list, such as an intervention's "start".
     """
 
     def __init__(self, message: str, field: str | None = None, is_nested: bool = False) -> None:

@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
 from seird_core.arrays import Floats, frozen
-from seird_core.datasets.ages.bands import check_bands
+from seird_core.datasets.ages.bands import ALL_AGES, check_bands
 from seird_core.datasets.ages.groups import SETTINGS, AgeGroups, Contacts
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS
 from seird_core.errors import InputError
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 Step = Literal["day", "week"]
 TOTAL = "total"
@@ -42,41 +45,71 @@ class Truth:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Counts are (dates, regions), new in each step. NaN is missing; a count may be negative."""
+    """Reports by date and region, as `load` returns them.
+
+    Counts are (dates, regions), new in each step. NaN is missing, and a count may be negative.
+
+    Attributes:
+        name: For titles.
+        step: "day" or "week".
+        dates: Each step's last day, with no step left out.
+        regions: Their ids, as results give them.
+        labels: The regions as people know them.
+        population: (regions,).
+        cases: New cases.
+        deaths: New deaths.
+        cumulative_cases: Since the epidemic began, and NaN where that is not known.
+        cumulative_deaths: The same for deaths.
+        coupling: The contact between regions, c_ij, with 1 on the diagonal.
+        coupling_name: Where it came from, such as "gravity".
+        tests: Tests taken, if they are counted.
+        positives: Those that were positive.
+        boundaries: GeoJSON, whose ids are the regions and whose outer rings run clockwise.
+        findings: What was assumed in reading, and the faults found. Each has a `message`.
+        sources: Where the data came from.
+        truth: For synthetic data, the states and parameters that they were drawn from.
+        regional: The streams other than cases and deaths, by name.
+        totals: The streams known for the total alone, by name. Each is (dates,).
+        disease: The name of a built-in one, where the data say which.
+        revisions: With vintages, each value that was new or changed, oldest first.
+        as_of: The day of the newest vintage.
+        completeness: As the user gave it, the newest week's share first.
+        recipe: The keywords that it was read with, so that later files are read alike.
+        ages: Any age groups: their `bands`, `population` and `reports`.
+        contacts: The user's own contact matrix, if one was given.
+    """
 
     name: str
     step: Step
-    dates: pd.DatetimeIndex  # each step's last day, with no step left out
+    dates: pd.DatetimeIndex
     regions: tuple[str, ...]
-    labels: tuple[str, ...]  # the regions as people know them
+    labels: tuple[str, ...]
     population: Floats
     cases: Floats
     deaths: Floats
-    cumulative_cases: Floats  # since the epidemic began, NaN where that is not known
+    cumulative_cases: Floats
     cumulative_deaths: Floats
-    coupling: csr_array  # c_ij, with 1 on the diagonal
+    coupling: csr_array
     coupling_name: str = "none"
     tests: Floats | None = None
     positives: Floats | None = None
-    boundaries: Mapping[str, Any] | None = None  # GeoJSON: ids are regions, outer rings clockwise
+    boundaries: Mapping[str, Any] | None = None
     findings: tuple[Finding, ...] = ()
     sources: tuple[str, ...] = ()
     truth: Truth | None = None
-    regional: Mapping[str, Floats] = field(default_factory=dict)  # the other streams, by name
-    totals: Mapping[str, Floats] = field(
-        default_factory=dict
-    )  # (dates,): known for the total alone
-    disease: str | None = None  # the name of a built-in one, where the data say which
-    # With vintages: each value that was new or changed, as `vintages.COLUMNS`, oldest first.
+    regional: Mapping[str, Floats] = field(default_factory=dict)
+    totals: Mapping[str, Floats] = field(default_factory=dict)
+    disease: str | None = None
     revisions: pd.DataFrame | None = None
-    as_of: pd.Timestamp | None = None  # the day of the newest vintage
-    completeness: tuple[float, ...] = ()  # as the user gave it, the newest week's share first
-    recipe: Mapping[str, Any] = field(default_factory=dict)  # how it was read: see `recipes`
+    as_of: pd.Timestamp | None = None
+    completeness: tuple[float, ...] = ()
+    recipe: Mapping[str, Any] = field(default_factory=dict)
     ages: AgeGroups | None = None
-    contacts: Contacts | None = None  # the user's own
+    contacts: Contacts | None = None
 
     @property
     def step_days(self) -> int:
+        """7 or 1."""
         return 7 if self.step == "week" else 1
 
     @property
@@ -90,21 +123,50 @@ class Dataset:
         return tuple(name for name in STREAMS if self.has(name))
 
     def has(self, target: str) -> bool:
-        """Whether anything is reported of a stream, such as "cases"."""
+        """Whether anything is reported of a stream.
+
+        Args:
+            target: A stream, such as "cases".
+
+        Returns:
+            True if it has a value, by region or for the total.
+        """
         return not np.isnan(self.totals.get(target, self.by_region(target))).all()
 
     def by_region(self, target: str) -> Floats:
-        """(dates, regions) of a stream: NaN where it is absent, or known for the total alone."""
+        """One stream's reports.
+
+        Args:
+            target: A stream, such as "cases".
+
+        Returns:
+            (dates, regions): NaN where it is absent, or known for the total alone.
+        """
         values = getattr(self, target) if target in SERIES else self.regional.get(target)
         return np.full(self.cases.shape, np.nan) if values is None else values
 
     def with_total(self, target: str) -> Floats:
-        """(dates, regions and then their total), which is missing if any region's value is."""
+        """One stream's reports, and their total.
+
+        Args:
+            target: A stream, such as "cases".
+
+        Returns:
+            (dates, regions and then the total), which is missing if any region's value is.
+        """
         values = self.by_region(target)
         weights = STREAMS[target.removeprefix("cumulative_")].weights(self.population)
         return np.column_stack([values, self.totals.get(target, (values * weights).sum(axis=1))])
 
     def label(self, region: str) -> str:
+        """A region as people know it.
+
+        Args:
+            region: One of the data's regions, or "total".
+
+        Returns:
+            Its name.
+        """
         return "All regions" if region == TOTAL else self.labels[self.regions.index(region)]
 
     def __post_init__(self) -> None:
@@ -163,4 +225,25 @@ class Dataset:
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d} by {self.step}"
         ages = f", {len(self.ages.bands)} ages" if self.ages else ""
-        return f"<Dataset {self.name!r}: {len(self.regions)} regions{ages}, {span}>"
+        streams = ", ".join(self.streams) or "no reports"
+        return f"<Dataset {self.name!r}: {len(self.regions)} regions{ages}, {span}; {streams}>"
+
+    def plot(self, target: str | None = None, region: str = TOTAL, age: str = ALL_AGES) -> "Figure":
+        """Chart one stream's reports, with their faults marked.
+
+        Args:
+            target: A stream, such as "cases". By default the first.
+            region: One of the data's regions, or "total".
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A Plotly figure.
+        """
+        from seird_core.plots.notebook import charts
+
+        return charts.plot_data(self, target, region, age)
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_data(self)

@@ -54,16 +54,42 @@ def load(
     by_age: bool | None = None,
     contacts: Source | None = None,
 ) -> Dataset:
-    """Read files, a bundled name such as "texas-flu", or both. The keywords are the flags.
+    """Read reports. The keywords are the command line's flags, and most are seldom needed.
 
-    Counts are summed to weeks unless `step` is "day". `coupling` is "gravity", "commuting",
-    "none" or a file, and `population` a file or a single region's number. `disease` is a built-in
-    name or a TOML file, and picks a publisher's columns. `as_of` ignores what was published later,
-    and `completeness` gives the share of the newest weeks that is reported, the newest first.
-    `where` keeps only some rows, as {"sex": "F"} or ["age=0-4", "age=5-17"].
-    `by_age` keeps the age groups, as a plain table's are unless it is False. `contacts` is a
-    square table of how many people of each age someone meets in a day.
-    What was assumed, and the faults found, are in the result's `findings`.
+    Args:
+        *sources: Paths, DataFrames, a bundled name such as "texas-flu", or several of these.
+        step: "week", to which counts are summed by default, or "day".
+        start: The first date to keep, as "2020-11-07".
+        end: The last date to keep.
+        regions: Keep only these, as ["3", "6"] or "3,6".
+        coupling: The contact between regions: "gravity", "commuting", "none" or a square table.
+        exclude: Dates whose weeks are treated as missing.
+        level: "region" or "county".
+        state: Which state of a whole-US file, or "all".
+        population: A table of populations, or a single region's number.
+        boundaries: A map: GeoJSON, GeoPackage or a zipped shapefile.
+        groups: A table of areas, and the group that each is summed into.
+        mobility: A square table of people who travel between regions.
+        columns: Corrects the guessed columns, as {"cases": "n_confirmed"}.
+        encoding: Of text files, as "cp1250".
+        date_order: "dmy" or "mdy", where dates are ambiguous.
+        year: The first date's year, where dates have none.
+        missing: Text that marks an unknown count, as "<5".
+        gaps_are_zero: Whether a date with no count is zero, and not missing.
+        add_rows: Add up the rows of one region and date, if they are its parts.
+        disease: A built-in name or a TOML file. It also picks a publisher's columns.
+        as_of: Ignore what was published after this day.
+        completeness: The share of the newest weeks that is reported, newest first, as [0.6, 0.9].
+        where: Keep only some rows, as {"sex": "F"} or ["age=0-4", "age=5-17"].
+        week_numbers: "iso" or "mmwr": how weeks are numbered.
+        week_date: "start" or "end": the day that dates a week.
+        counts: "new" or "cumulative", where no heading says.
+        line_list: Whether each row is one case.
+        by_age: Keep the age groups, or add them up. Unasked, only a plain table's are kept.
+        contacts: A square table of how many people of each age someone meets in a day.
+
+    Returns:
+        A `Dataset`. What was assumed, and the faults found, are in its `findings`.
     """
     check_choice(step, ("day", "week"), "step")
     files = [f for each in sources for f in (each if isinstance(each, list | tuple) else [each])]

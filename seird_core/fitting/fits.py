@@ -37,12 +37,24 @@ def fit(
     fish: int = 32,
     iterations: int = 100,
 ) -> Fit:
-    """Estimate the model's parameters and hidden states.
+    """Estimate a model's parameters and hidden states.
 
-    `disease` is a built-in name or a TOML file: by default the data's own, or for cases and deaths
-    "covid-2020". `fixed` holds parameters at given values, as "name" or "name[region]". `bounds`
-    sets a search range, and frees a parameter that is otherwise assumed. `per_region` gives each
-    region its own.
+    Args:
+        data: What `load` returned.
+        model: "extended", or the paper's "published".
+        fixed: Values to hold, by "name", or by "name[region]" in one region. With all held, it only
+            filters.
+        seed: Of the search. The same seed gives the same fit.
+        disease: A built-in name, such as "flu", or a TOML file. By default the one that the data
+            name, or "covid-2020" for cases and deaths alone.
+        bounds: Search ranges, as {"name": (low, high)}. One frees a parameter that is otherwise
+            assumed.
+        per_region: The parameters of which each region gets its own.
+        fish: How many candidates Fish School Search moves at once.
+        iterations: The most that it takes.
+
+    Returns:
+        A `Fit`.
     """
     choices: dict[str, object] = {
         "model": model,
@@ -98,9 +110,18 @@ def log_likelihood(
     *,
     disease: str | os.PathLike[str] | None = None,
 ) -> Floats:
-    """One value for each row of `candidates`, and -inf for a row that is impossible.
+    """Score many sets of parameters at once, as a search or a sampler of your own needs.
 
-    Columns are "name" or "name[region]". Parameters without a column take their defaults.
+    Args:
+        data: What `load` returned.
+        candidates: A DataFrame or a list of dicts, with a row for each set. Columns are "name" or
+            "name[region]", and a parameter without one takes its default.
+        model: The paper's "published", or "extended".
+        disease: A built-in name, such as "flu", or a TOML file. By default the one that the data
+            name, or "covid-2020" for cases and deaths alone.
+
+    Returns:
+        An array with a value for each row, which is -inf if the row is impossible.
     """
     settings = FitSettings(model=model, disease=find_disease(disease) if disease else None)
     table, method = pd.DataFrame(candidates), filter_of(data, settings)

@@ -23,6 +23,8 @@ from seird_core.models.filter_pass import FilterPass
 from seird_core.models.model import Model
 
 if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
     from seird_core.fitting.summaries import Summary
 
 TABLES = ("parameters", "states", "predictions", "downweighted")
@@ -38,18 +40,27 @@ class Findings(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Each table is handed out as a copy. `low` to `high` is the 95% interval.
+    """What `fit` estimated. Each table is handed out as a copy.
 
-    Where the data have ages, each table but the parameters has the column `age`.
+    `low` to `high` is the 95% interval. Where the data have ages, each table but the parameters
+    has the column `age`.
+
+    Attributes:
+        data: The `Dataset` that was fitted.
+        settings: What was asked for: the model, the disease, the held values and the search.
+        log_likelihood: Of the reports, at the estimates.
+        history: The search's best score, by iteration.
+        version: Of the product that computed it.
+        replay: The search's moves, which the dashboard animates.
     """
 
     data: Dataset
     settings: FitSettings
     log_likelihood: float
-    history: tuple[float | None, ...]  # the search's best score, by iteration
-    version: str  # of the product that computed it
+    history: tuple[float | None, ...]
+    version: str
     _findings: "Findings | Summary | _FindingsOfAge"
-    replay: Replay | None = None  # of the search, for the dashboard
+    replay: Replay | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -107,7 +118,14 @@ class Fit:
         return tuple(self.predictions["age"].unique()) if self.data.ages else ()
 
     def of_age(self, age: str = ALL_AGES) -> "Fit":
-        """One age group's results, or their sum's, laid out as if the data had no ages."""
+        """One age group's results, or their sum's.
+
+        Args:
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A `Fit` laid out as if the data had no ages.
+        """
         check_age(age, self.ages)
         if self.ages and age not in self._views:
             findings = _FindingsOfAge(self._findings, age)
@@ -127,14 +145,23 @@ class Fit:
 
     @property
     def assumed_disease(self) -> Disease:
+        """The whole of that disease's file: each value, with its source."""
         return self.settings.disease or built_in(FIRST_DISEASE)  # the only one of format 1
 
     @cached_property
     def model(self) -> Model:
+        """The model's parameters as declared for these data: their defaults, ranges and priors."""
         return find_model(self.settings.model).declare(self.data, self.assumed_disease)
 
     def filtered(self, data: Dataset | None = None) -> FilterPass:
-        """The filter's pass with these parameters, over the fit's data or their first steps."""
+        """Run the filter again with these parameters. Forecasts and scenarios start here.
+
+        Args:
+            data: The fit's data, by default, or their first steps.
+
+        Returns:
+            The filter's pass, whose layout is the model's own and may change.
+        """
         kind = find_model(self.settings.model)
         values = parameter_values(self.model, self.parameters, self.data.regions)
         return kind(kind.filter_type(data or self.data, self.model), values)
@@ -145,6 +172,27 @@ class Fit:
 
     def __repr__(self) -> str:
         return f"<Fit of the {self.settings.model} model ({self.disease}) to {self.data.name!r}>"
+
+    def plot(self, target: str | None = None, region: str = TOTAL, age: str = ALL_AGES) -> "Figure":
+        """Chart a stream beside its one-step predictions, or a hidden state.
+
+        Args:
+            target: A `target` of `predictions`, by default the first, or a `quantity` of `states`,
+                such as "Rt" or "infections".
+            region: One of the data's regions, or "total".
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A Plotly figure, with the 95% interval.
+        """
+        from seird_core.plots.notebook import charts
+
+        return charts.plot_fit(self, target, region, age)
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_fit(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

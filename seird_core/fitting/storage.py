@@ -22,12 +22,24 @@ _WORDS = ("name", "region", "age", "quantity", "target")
 
 
 def save_fit(fit: Fit, folder: str | os.PathLike[str]) -> None:
-    """Write a folder that `load_fit`, `seird forecast` and `seird scenario` can open."""
+    """Write a folder that `load_fit`, `seird forecast` and `seird scenario` can open.
+
+    Args:
+        fit: What `fit` or `load_fit` returned.
+        folder: It is made if need be. An earlier fit's files in it are replaced.
+    """
     write_files(Path(folder), _files(fit))
 
 
 def load_fit(folder: str | os.PathLike[str]) -> Fit:
-    """Open a folder written by `save_fit` or `seird fit`."""
+    """Open a saved fit, of this version or an earlier one.
+
+    Args:
+        folder: Written by `save_fit` or `seird fit`.
+
+    Returns:
+        The `Fit`, with its data.
+    """
 
     def read(name: str) -> bytes:
         try:

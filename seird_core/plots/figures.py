@@ -7,6 +7,7 @@ would cost a slider more than its simulation does. Colours read on both light an
 import html
 import re
 from collections.abc import Iterable
+from itertools import cycle
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ Trace: TypeAlias = dict[str, Any]
 
 ACCENT, NEUTRAL, WARNING = "#1290a6", "#7b8794", "#d9661f"
 SERIES_COLOURS = (ACCENT, WARNING, "#a266c9", "#3f9c5a", "#c2980a")
-STREAM_COLOURS = (*SERIES_COLOURS, NEUTRAL)  # by position among a result's streams
+_STREAM_COLOURS = (*SERIES_COLOURS, NEUTRAL, "#d0527c", "#5470d6")
 FONT = "Inter, system-ui, sans-serif"
 _WEEK_MS, _MONTH_MS = 7 * 86_400_000, 27 * 86_400_000
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -62,6 +63,11 @@ def plain(values: ArrayLike) -> Any:
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def stream_colours(names: Iterable[str]) -> dict[str, str]:
+    """By position among a result's streams."""
+    return dict(zip(names, cycle(_STREAM_COLOURS)))
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str = ACCENT, dash: str = "solid") -> Trace:

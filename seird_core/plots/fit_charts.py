@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from seird_core.fitting.results import Fit
 from seird_core.models.distributions import with_total
 from seird_core.plots import figures as draw
 from seird_core.plots import stream_wording
-from seird_core.plots.figures import SERIES_COLOURS, STREAM_COLOURS, WARNING, Figure, Trace
+from seird_core.plots.figures import SERIES_COLOURS, WARNING, Figure, Trace
 from seird_core.plots.fit_contents import compartments_of, streams_of
 from seird_core.plots.maps import Measure
 from seird_core.plots.nowcast_marks import nowcast_marks, nowcast_rows
@@ -162,7 +163,9 @@ def states_chart(fit: Fit, region: str, quantities: Sequence[str] = ()) -> Figur
 def residuals_chart(fit: Fit, region: str) -> Figure:
     """Each error as a share of the way to the band's edge, so that ±1 is the edge."""
     traces = []
-    for name, colour, symbol in zip(streams_of(fit), STREAM_COLOURS, _SYMBOLS, strict=False):
+    for (name, colour), symbol in zip(
+        draw.stream_colours(streams_of(fit)).items(), cycle(_SYMBOLS)
+    ):
         if stream_wording.is_estimated(fit.data, name, region):
             continue
         stream, rows = STREAMS[name], region_rows(fit, region)[f"predicted {name}"]

@@ -7,7 +7,7 @@ from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.plots import figures as draw
 from seird_core.plots import stream_wording
-from seird_core.plots.figures import STREAM_COLOURS, WARNING, Figure
+from seird_core.plots.figures import WARNING, Figure
 from seird_core.plots.maps import Measure
 from seird_core.plots.nowcast_marks import nowcast_marks, nowcast_rows
 from seird_core.plots.wording import day, number, with_interval
@@ -99,7 +99,7 @@ def growth_measure(forecast: Forecast, data: Dataset, target: str) -> Measure:
 
 def backtest_chart(backtest: Backtest) -> Figure:
     scores, traces = stream_wording.in_stream_order(backtest.scores), []
-    colours = dict(zip(scores["target"].unique(), STREAM_COLOURS, strict=False))
+    colours = draw.stream_colours(scores["target"].unique())
     for (target, scope), rows in scores.groupby(["target", "scope"], sort=False):
         trace = draw.line(
             rows["horizon"],

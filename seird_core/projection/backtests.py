@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,9 @@ from seird_core.projection.draws import LEVELS, MOST_WEEKS, Draws, draw_reports
 from seird_core.projection.forecasts import known_at
 from seird_core.projection.scoring import baseline_quantiles, weighted_interval_score
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 WEEKS_BEFORE_FIRST_ORIGIN = 6
 _MEASURES = ["wis", "baseline_wis", "error", "baseline_error", "coverage_50", "coverage_95"]
 
@@ -50,8 +54,18 @@ class BacktestSettings(BaseModel):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    rows: pd.DataFrame  # one for each origin, date, region, target and any age
-    disease: str = FIRST_DISEASE  # the name of the one that was assumed
+    """Past forecasts, scored against what came, beside a baseline that repeats the last report.
+
+    Attributes:
+        rows: One for each origin, date, region, target and any age: observed, median, low, high,
+            the weighted interval score (wis), the median's error, the baseline's of both, and
+            whether the 50% and 95% intervals held.
+        disease: The name of the one that was assumed.
+        notes: Whether the forecasts had only what was known then.
+    """
+
+    rows: pd.DataFrame
+    disease: str = FIRST_DISEASE
     notes: tuple[str, ...] = ()
 
     @property
@@ -60,15 +74,31 @@ class Backtest:
         return self.summary("horizon")
 
     def of_age(self, age: str = ALL_AGES) -> "Backtest":
-        """One age group's rows, or their sum's, laid out as if the data had no ages."""
+        """One age group's rows, or their sum's.
+
+        Args:
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A `Backtest` laid out as if the data had no ages.
+        """
         check_age(age, self.ages)
         return replace(self, rows=rows_of_age(self.rows, age))
 
     @property
     def ages(self) -> tuple[str, ...]:
+        """Those of the rows, with "all". There are none if the data have no ages."""
         return tuple(self.rows["age"].unique()) if "age" in self.rows else ()
 
     def summary(self, *by: str) -> pd.DataFrame:
+        """Mean scores by target, by scope (regions or total), and by any age.
+
+        Args:
+            *by: More columns of `rows` to group by, such as "region" or "origin".
+
+        Returns:
+            A table like `scores`.
+        """
         scope = np.where(self.rows["region"] == TOTAL, TOTAL, "regions")
         ages = ["age"] if self.ages else []
         groups = self.rows.assign(scope=scope).groupby(
@@ -77,6 +107,28 @@ class Backtest:
         means = groups[_MEASURES].mean()
         means.insert(2, "relative_wis", means["wis"] / means["baseline_wis"])
         return youngest_first(means.assign(count=groups.size()).reset_index())
+
+    def plot(self, age: str = ALL_AGES) -> "Figure":
+        """Chart each stream's score over the baseline's, by weeks ahead.
+
+        Args:
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A Plotly figure.
+        """
+        from seird_core.plots.notebook import charts
+
+        return charts.plot_backtest(self, age)
+
+    def __repr__(self) -> str:
+        targets, origins = ", ".join(self.rows["target"].unique()), self.rows["origin"].nunique()
+        return f"<Backtest of {targets} ({self.disease}), origins: {origins}>"
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_backtest(self)
 
 
 def backtest(
@@ -91,7 +143,24 @@ def backtest(
     last: date | str | None = None,
     every: int = 1,
 ) -> Backtest:
-    """Score forecasts from every `every`-th Saturday between `first` and `last`."""
+    """Refit on the past alone at each origin, a Saturday, then forecast and score.
+
+    Args:
+        data: What `load` returned.
+        model: "extended", or the paper's "published".
+        fixed: Values to hold, by "name", or by "name[region]" in one region.
+        seed: Of each search and forecast.
+        disease: A built-in name, such as "flu", or a TOML file. By default the one that the data
+            name, or "covid-2020" for cases and deaths alone.
+        weeks: How far each forecast looks ahead.
+        first: The earliest origin. By default the first with six weeks of reports, and with
+            vintages the first that has one.
+        last: The latest origin. By default the last that can be scored.
+        every: The weeks between origins.
+
+    Returns:
+        A `Backtest`.
+    """
     fit = {
         "model": model,
         "fixed": fixed or {},

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from seird_core.arrays import Floats
 from seird_core.datasets import vintages
 from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.ages.views import check_age, for_each_age, of_age, rows_of_age
-from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.errors import InputError
@@ -21,17 +22,29 @@ from seird_core.models.reports import usable
 from seird_core.projection.draws import LEVELS, MOST_WEEKS, Draws, completed, draw_reports
 from seird_core.projection.season import Season, draw_season
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 _PUBLISHED_WITHIN = pd.Timedelta(days=6)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Where the data have ages, each table but the hubverse's has the column `age`."""
+    """Weekly reports to come, by region and in total.
 
-    origin: date  # the last date whose reports were used
-    quantiles: pd.DataFrame  # date, region, target, horizon (from 1), level, value
-    growth: pd.DataFrame  # date, region, target, horizon, probability: of exceeding the last week
-    disease: str  # the name of the one that was assumed
+    Where the data have ages, each table but the hubverse's has the column `age`.
+
+    Attributes:
+        origin: The last date whose reports were used.
+        quantiles: date, region, target, horizon (from 1), level, value.
+        growth: date, region, target, horizon, probability: of exceeding the last week's report.
+        disease: The name of the one that was assumed.
+    """
+
+    origin: date
+    quantiles: pd.DataFrame
+    growth: pd.DataFrame
+    disease: str
     _draws: Draws = field(kw_only=True)
     _draw_season: Callable[[], Season] = field(kw_only=True)
     _data: Dataset = field(kw_only=True)
@@ -48,7 +61,14 @@ class Forecast:
         return self._draw_season()
 
     def of_age(self, age: str = ALL_AGES) -> "Forecast":
-        """One age group's forecast, or their sum's, laid out as if the data had no ages."""
+        """One age group's forecast, or their sum's.
+
+        Args:
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A `Forecast` laid out as if the data had no ages.
+        """
         check_age(age, self._draws.ages)
         if not self._draws.ages:
             return self
@@ -68,9 +88,13 @@ class Forecast:
         )
 
     def to_hubverse(self) -> pd.DataFrame:
-        """In the hubverse's layout: the first week without data is horizon 0.
+        """The quantiles in the hubverse's layout: the first week without data is horizon 0.
 
         A percentage is written as a proportion, as CDC's hubs write it. Ages are summed.
+
+        Returns:
+            reference_date, target, horizon, target_end_date, location, output_type, output_type_id,
+            value.
         """
         rows, streams = self.of_age().quantiles, [STREAMS[name] for name in self._draws.values]
         targets = {
@@ -91,12 +115,43 @@ class Forecast:
             }
         )
 
+    def plot(self, target: str | None = None, region: str = TOTAL, age: str = ALL_AGES) -> "Figure":
+        """Chart the last weeks' reports, and the forecast that follows them.
+
+        Args:
+            target: A stream, such as "cases". By default the first.
+            region: One of the data's regions, or "total".
+            age: An age band, such as "75+", or "all".
+
+        Returns:
+            A Plotly figure, with the 50% and 95% intervals.
+        """
+        from seird_core.plots.notebook import charts
+
+        return charts.plot_forecast(self, self._data, target, region, age)
+
+    def __repr__(self) -> str:
+        span = f"from {self.origin} to {self._draws.dates[-1]:%Y-%m-%d}"
+        return f"<Forecast of {', '.join(self._draws.values)} ({self.disease}) {span}>"
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_forecast(self, self._data)
+
 
 def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> Forecast:
-    """Every stream for the weeks after `origin`, by default the last date with a report.
+    """Forecast every stream that the data report, by week.
 
-    No later report or vintage is used, but the parameters are the fit's: only a backtest refits
-    them. A stream that the data never report is left out.
+    Args:
+        fit: What `fit` or `load_fit` returned.
+        weeks: How many, from 1 to 30.
+        seed: Of the simulated runs.
+        origin: The last date whose reports are used, by default the last with any. No later report
+            or vintage is used, but the parameters are the fit's: only a backtest refits them.
+
+    Returns:
+        A `Forecast`.
     """
     if isinstance(fit, FitOfAge):
         return forecast(fit.whole, weeks, seed, origin).of_age(fit.age)

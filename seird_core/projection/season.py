@@ -25,7 +25,12 @@ _RISEN = 1.5  # times its lowest level, at which a new season has begun
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Season:
-    """From the last trough to 40 weeks after it, and at least 8 and at most 30 weeks ahead."""
+    """From the last trough to 40 weeks after it, and at least 8 and at most 30 weeks ahead.
+
+    Attributes:
+        start: The last day of its first week.
+        end: That of its last.
+    """
 
     start: date
     end: date
@@ -49,6 +54,15 @@ class Season:
         return pd.concat([self._peak(name) for name in self._draws.values], ignore_index=True)
 
     def of_age(self, age: str, streams: Collection[str]) -> "Season":
+        """One age group's season. `forecast.of_age(age).season` is the short way to it.
+
+        Args:
+            age: An age band, such as "75+", or "all".
+            streams: Those to keep.
+
+        Returns:
+            A `Season` laid out as if the data had no ages.
+        """
         draws, ages = self._draws.of_age(age, streams), self._draws.ages
         own = np.s_[ages.index(age) :: len(ages)]
         past = {name: self._past[name].iloc[:, own] for name in draws.values}
@@ -56,7 +70,15 @@ class Season:
         return Season(self.start, self.end, past, revised, draws)
 
     def chance_above(self, level: float, target: str | None = None) -> pd.DataFrame:
-        """region, probability: that some week still to come passes `level`."""
+        """The chance that some week still to come passes a level.
+
+        Args:
+            level: A week's report, in the stream's own unit.
+            target: A stream, such as "cases". By default the first.
+
+        Returns:
+            region, probability.
+        """
         targets = list(self._draws.values)
         if (target := target or targets[0]) not in targets:
             raise InputError(
@@ -88,6 +110,14 @@ class Season:
             }
         )
         return table[past.notna().any().to_numpy()]
+
+    def __repr__(self) -> str:
+        return f"<Season of {', '.join(self._draws.values)} from {self.start} to {self.end}>"
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_season(self)
 
 
 def draw_season(filtered: FilterPass, seed: int) -> Season:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Floats, Ints
 from seird_core.datasets.building import make_dataset
-from seird_core.datasets.dataset import COMPARTMENTS, Dataset, Truth
+from seird_core.datasets.dataset import COMPARTMENTS, TOTAL, Dataset, Truth
 from seird_core.datasets.publishers.bundled import load_bundled
 from seird_core.errors import InputError, check_seed
 from seird_core.models.flows import People, infection_chance, one_day
@@ -16,17 +17,49 @@ from seird_core.models.published import equations as published
 from seird_core.models.published import testing
 from seird_core.simd.compiled import Amount
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 FIRST_DAY = "2020-03-01"
 FIRST_INFECTIOUS = 10  # the paper's "few": enough that the outbreak seldom dies out by chance
 MOST_DAYS = 3650
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Synthetic:
-    """One outbreak: what was reported, and what truly happened."""
+    """One outbreak: what was reported, and what truly happened.
+
+    Attributes:
+        reports: A daily `Dataset` of cases and deaths, ready to fit.
+        truth: date, region, S, E, I, R, D.
+    """
 
     reports: Dataset
-    truth: pd.DataFrame  # date, region, S, E, I, R, D
+    truth: pd.DataFrame
+
+    def plot(self, target: str | None = None, region: str = TOTAL) -> "Figure":
+        """Chart the true compartments, or the reports.
+
+        Args:
+            target: One of "S", "E", "I", "R" and "D", or "cases" or "deaths". By default all five
+                compartments.
+            region: One of the data's regions, or "total".
+
+        Returns:
+            A Plotly figure.
+        """
+        from seird_core.plots.notebook import charts
+
+        return charts.plot_synthetic(self, target, region)
+
+    def __repr__(self) -> str:
+        data = self.reports
+        return f"<Synthetic outbreak: {len(data.regions)} regions, {len(data.dates)} days>"
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_synthetic(self)
 
 
 def simulate(
@@ -36,7 +69,18 @@ def simulate(
     origin: str | None = None,
     place: Dataset | None = None,
 ) -> Synthetic:
-    """Start an outbreak in `origin` (the first region) of `place` (Texas), and report it daily."""
+    """Draw an outbreak and its daily reports from the published model.
+
+    Args:
+        days: How many, up to 3,650.
+        parameters: The published model's, by name. The rest are the paper's.
+        seed: Of the draws.
+        origin: The region in which ten people start infectious. By default the first.
+        place: A `Dataset` whose regions, populations and coupling are used. By default Texas.
+
+    Returns:
+        A `Synthetic`.
+    """
     if not 1 <= days <= MOST_DAYS:
         raise InputError(f"days must be between 1 and {MOST_DAYS}, not {days}.", "days")
     place = place or load_bundled("texas-fall-2020")

@@ -163,11 +163,11 @@ def _log_chance_of_none(report: Report) -> Amount:
 def robust_variance(
     report: Report, of_state: Amount, distance: Amount
 ) -> tuple[Amount, Amount, Amount]:
-    """The Student-t update, with w = (ν + 1) / (ν + d²): S′ = of_state + (S − of_state) / min(w, 1).
+    """The Student-t update: S′ = of_state + (S − of_state) / min(w, 1), w = (ν + 1) / (ν + d²).
 
-    Returns S′, the report's weight S / S′, and the score of its log scale, w d² − 1. So a large
-    innovation is first blamed on the report, and not on `of_state`, the state's part of S. An
-    outlier is all but left out, however light the tails.
+    So a large innovation is first blamed on the report, and not on `of_state`, the state's part of
+    S. An outlier is all but left out, however light the tails. Returns S′, the report's weight
+    S / S′, and the score of its log scale, w d² − 1.
     """
     student = (report.freedom + 1) / (report.freedom + distance)
     inflation = np.maximum(distance * (1 / OUTLIER_DISTANCE), 1.0)

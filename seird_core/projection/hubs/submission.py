@@ -35,15 +35,32 @@ _EVERYONE = ("all", "overall", "total", "0-130")  # of a task id such as age_gro
 _MOST_LISTED = 60
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class HubFile:
+    """A forecast as one hub takes it.
+
+    Attributes:
+        name: The file's name, as the hub wants it.
+        table: Its rows.
+        notes: Whatever the hub has no place for.
+    """
+
     name: str
     table: pd.DataFrame
-    notes: tuple[str, ...]  # what could not be mapped
+    notes: tuple[str, ...]
 
     @property
     def csv(self) -> str:
+        """The text to write to that file."""
         return to_csv(self.table.fillna("NA"))
+
+    def __repr__(self) -> str:
+        return f"<HubFile {self.name!r}: {len(self.table):,} rows>"
+
+    def _repr_html_(self) -> str:
+        from seird_core.plots.notebook import summaries
+
+        return summaries.of_hub_file(self)
 
 
 def forecast_for(hub: Hub, fit: Fit, seed: int = 1, origin: object = None) -> Forecast:
@@ -57,9 +74,16 @@ def forecast_for(hub: Hub, fit: Fit, seed: int = 1, origin: object = None) -> Fo
 def hub_file(
     ahead: Forecast, fit: Fit, tasks: Hub | Source | dict[str, Any], model_id: str
 ) -> HubFile:
-    """A fit's forecast as a hub's `.name`, `.table` and `.csv`, checked against its tasks.json.
+    """Lay a forecast out for a hub, and check it against the hub's rules.
 
-    `.notes` name whatever the hub has no place for.
+    Args:
+        ahead: What `forecast` returned.
+        fit: The fit that it came from.
+        tasks: The hub's tasks.json, or its content as a dict.
+        model_id: As "TEAM-MODEL".
+
+    Returns:
+        A `HubFile`.
     """
     if not _MODEL_ID.fullmatch(model_id):
         raise InputError(

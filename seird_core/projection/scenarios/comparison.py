@@ -147,11 +147,17 @@ def compare(setting: Setting) -> Comparison:
 def run_scenario(
     fit: Fit, scenario: Mapping[str, Any] | str | os.PathLike[str], seed: int | None = None
 ) -> pd.DataFrame:
-    """Totals of the baseline, the scenario and what it averts, as medians with intervals.
+    """Total a scenario, its baseline and what it averts. `plot_scenario` charts their curves.
 
-    `scenario` is a scenario file, or its content as a dict. `seed` overrides the file's.
-    With ages, the table has the column `age`. Its `attrs` hold the "disease" that was assumed,
-    "notes" on what may mislead, and a new outbreak's "chances" of dying out and of passing a size.
+    Args:
+        fit: What `fit` or `load_fit` returned.
+        scenario: A scenario file, or its content as a dict.
+        seed: Overrides the file's.
+
+    Returns:
+        scenario, outcome, median, low, high, and with ages `age`. The table's `attrs` hold the
+        "disease" that was assumed, "notes" on what may mislead, and a new outbreak's "chances" of
+        dying out and of passing a size.
     """
     setting = read_setting(fit, scenario, seed)
     comparison = compare(setting)

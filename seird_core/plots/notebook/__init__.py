@@ -1,0 +1,1 @@
+"""Results in a notebook. Their classes import these modules late, against the order of layers."""
