@@ -81,10 +81,13 @@ def is_loopback(host: str) -> bool:
 
 
 def _start(module: str, *arguments: str) -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches the supervisor alone."""
+    """In a process group of its own, so that Ctrl-C reaches the supervisor alone.
+
+    Not in a session of its own: Linux shares the cores among sessions, however nice they are.
+    """
     environment = os.environ | {_PARENT: str(os.getpid()), "SEIRD_EMBEDDED_WORKER": "false"}
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(command, env=environment, start_new_session=True)
+    return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, process_group=0)
 
 
 def _check_address(host: str, port: int) -> None:

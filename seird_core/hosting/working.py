@@ -24,7 +24,7 @@ def work() -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("seird_core").setLevel(logging.INFO)
     if hasattr(os, "nice"):
-        os.nice(10)  # a slider should not wait for a fit
+        os.nice(15)  # a slider should not wait for a fit
     worker = Worker(workspace().jobs)
     stop_on_signals(worker.stopping)
     workspace().run_id(FIRST_FIT)

@@ -1,6 +1,8 @@
 """Charts of scenarios beside their baseline."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -154,13 +156,17 @@ def spread_measure(comparison: Comparison, name: str, outcome: str) -> Measure:
     setting = comparison.setting
     days = thinned(len(setting.dates), _MOST_FRAMES)
     medians = _typical(setting, comparison.runs[name].of(outcome)[:, days, :-1])
-    captions = [
-        f"Day {(date.date() - setting.start).days}, {day(date)}" for date in setting.dates[days]
-    ]
+    captions = _day_captions(setting.start, len(setting.dates))
     if outcomes.is_level(outcome):
         return Measure(_map_title(setting, outcome, ""), captions, medians)
     title = _map_title(setting, outcome, " per 100,000")
     return Measure(title, captions, medians * 1e5 / comparison.population)
+
+
+@lru_cache(maxsize=8)
+def _day_captions(start: date, days: int) -> list[str]:
+    shown = range(1, days + 1)[thinned(days, _MOST_FRAMES)]
+    return [f"Day {count}, {day(start + timedelta(count))}" for count in shown]
 
 
 def _map_title(setting: Setting, outcome: str, ending: str) -> str:
@@ -184,7 +190,7 @@ def averted_measure(comparison: Comparison, name: str, outcome: str) -> Measure:
     weekly = gaps.reshape(len(gaps), -1, 7, gaps.shape[-1]).sum(axis=2).cumsum(axis=1)
     weeks = np.arange(setting.plan.weeks)[::-1][thinned(setting.plan.weeks, _MOST_WEEKS)][::-1]
     values = _typical(setting, weekly[:, weeks]) * 1e5 / comparison.population
-    captions = [f"Up to {day(date)}" for date in setting.dates[6::7][weeks]]
+    captions = [f"Up to {day(each)}" for each in setting.dates[6::7][weeks]]
     title = _map_title(setting, outcome, " averted per 100,000")
     return Measure(title, captions, values, centre=0, more_is_better=True)
 

@@ -64,8 +64,9 @@ class Runs:
 
     def _draw_reports(self, name: str) -> Floats:
         simulation, index = self.simulation, self.outcomes.index(name)
-        daily = self.by_age[index] if simulation.ages else self.daily[index, ..., :-1]
-        weekly = daily.reshape(len(daily), -1, 7, daily.shape[-1]).sum(axis=2, dtype=float)
+        daily = (self.by_age if simulation.ages else self.daily)[index]
+        weekly = np.ones(7, np.float32) @ daily.reshape(len(daily), -1, 7, daily.shape[-1])
+        weekly = weekly[..., : simulation.population.size].astype(float)
         weekly = np.maximum(weekly, 0) / (1 if STREAMS[name].kind == "events" else 7)
         output = next(each for each in simulation.drivers.outputs if each.stream == name)
         if output.is_drawn or output.is_assumed:
