@@ -40,7 +40,8 @@ def outcome_title(setting: Setting, outcome: str, region: str = TOTAL, ending: s
     name, plain = stream_of(outcome), outcome.removeprefix("peak_")
     is_estimated = name is not None and stream_wording.is_estimated(setting.place, name, region)
     noun = f"estimated {STREAMS[name].noun}" if name and is_estimated else _NOUNS.get(plain, plain)
-    title = f"{noun if plain == outcome else f'peak {noun}'}{ending}".capitalize()
+    title = f"{noun if plain == outcome else f'peak {noun}'}{ending}"
+    title = title[0].upper() + title[1:]  # `capitalize` would spoil a noun such as "ICU admissions"
     if plain == HOSPITALIZED:
         return if_assumed(title, setting)
     is_unreported = name is not None and name not in setting.source.streams

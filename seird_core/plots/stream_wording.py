@@ -23,7 +23,8 @@ def is_estimated(data: Dataset, name: str, region: str) -> bool:
 
 
 def marked(title: str, estimated: bool) -> str:
-    return f"Estimated {title[0].lower()}{title[1:]}" if estimated else title
+    first = title[0] if title[:2].isupper() else title[0].lower()  # as in "ICU"
+    return f"Estimated {first}{title[1:]}" if estimated else title
 
 
 def axis_title(data: Dataset, name: str, region: str, step: str) -> str:

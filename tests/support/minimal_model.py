@@ -27,7 +27,7 @@ WALK = Parameter(
 
 @kernel
 def _filter(block, cases, workspace, track, scores):
-    """A Kalman filter of the expected cases. `track` is (predicted and filtered, steps, regions)."""
+    """A Kalman filter of expected cases. `track` is (predicted and filtered, steps, regions)."""
     walk, mean, covariance, cross = as_lanes(block, 1), scratch(1), scratch(1, 1), scratch(1)
     total = 0.0
     for region in range(cases.shape[1]):

@@ -35,7 +35,7 @@ def of_data(data: Dataset) -> str:
         f"Dataset: {data.name}",
         f"{_extent(data)}. {data.population.sum():,.0f} people{ages}.",
         pd.DataFrame(rows, columns=["Stream", "Known", "Last report", "All regions"]),
-        summarise(data.findings),
+        [*summarise(data.findings)],
         ".plot() .streams .regions .findings",
     )
 
