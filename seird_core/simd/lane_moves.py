@@ -1,25 +1,30 @@
 """Moving `Lanes` to and from ordinary arrays, one element for each lane."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 
 from seird_core.simd.lanes import LANES, VECTOR, WIDTH, intrinsic
 
 _INDEX = ir.IntType(64)
+_Visit = Callable[[Any, Any], None]  # given a lane, and its element's address
 
 
-def _addresses(context: Any, builder: Any, kind: Any, value: Any) -> Iterator[tuple[Any, Any]]:
-    """Each lane and its element, the last lane first. Lanes past the end share the last element."""
+def _for_each_lane(context: Any, builder: Any, kind: Any, value: Any, visit: _Visit) -> None:
+    """Visit each lane's element, the last first. Lanes past the end share the last element."""
     array = context.make_array(kind)(context, builder, value)
     last, stride = builder.sub(array.nitems, _INDEX(1)), builder.extract_value(array.strides, 0)
     start = builder.bitcast(array.data, ir.IntType(8).as_pointer())
-    for lane in map(_INDEX, reversed(range(WIDTH))):
-        position = builder.select(builder.icmp_signed("<", lane, last), lane, last)
-        address = builder.gep(start, [builder.mul(position, stride)])
-        yield lane, builder.bitcast(address, array.data.type)
+    with builder.if_else(builder.icmp_signed("<", last, _INDEX(WIDTH - 1)), False) as branches:
+        for branch, is_short in zip(branches, (True, False), strict=True):
+            with branch:
+                for lane in map(_INDEX, reversed(range(WIDTH))):
+                    is_past = builder.icmp_signed(">", lane, last)
+                    position = builder.select(is_past, last, lane) if is_short else lane
+                    address = builder.gep(start, [builder.mul(position, stride)])
+                    visit(lane, builder.bitcast(address, array.data.type))
 
 
 @intrinsic
@@ -27,10 +32,14 @@ def take_lanes(typingctx: Any, values: Any) -> Any:
     """The first elements of a one-dimensional float64 array, with any stride."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = VECTOR(ir.Undefined)
-        for lane, address in _addresses(context, builder, values, args[0]):
-            vector = builder.insert_element(vector, builder.load(address), lane)
-        return vector
+        vector = cgutils.alloca_once_value(builder, VECTOR(None))
+
+        def take(lane: Any, address: Any) -> None:
+            element = builder.load(address)
+            builder.store(builder.insert_element(builder.load(vector), element, lane), vector)
+
+        _for_each_lane(context, builder, values, args[0], take)
+        return builder.load(vector)
 
     return LANES(values), emit
 
@@ -40,9 +49,14 @@ def put_lanes(typingctx: Any, values: Any, lanes: Any) -> Any:
     """The reverse, for any float array. Lanes past its end are dropped."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for lane, address in _addresses(context, builder, values, args[0]):
-            element = builder.extract_element(args[1], lane)
-            builder.store(context.cast(builder, element, types.float64, values.dtype), address)
+        vector = args[1]
+        if values.dtype == types.float32:
+            vector = builder.fptrunc(vector, ir.VectorType(ir.FloatType(), WIDTH))
+
+        def put(lane: Any, address: Any) -> None:
+            builder.store(builder.extract_element(vector, lane), address)
+
+        _for_each_lane(context, builder, values, args[0], put)
         return context.get_dummy_value()
 
     return types.none(values, LANES), emit

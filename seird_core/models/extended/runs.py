@@ -239,19 +239,21 @@ def _report(
     unit = channel.unit * (1 if stream.kind == "events" else data.step_days / 7)
     steps = step + 1 + (lead + 7 * np.arange(expected.shape[1])) // data.step_days
     noise = equations.noise_variance(channel, _volatility(filtered, steps)[..., index])
-    report = equations.expect_report(
-        np.log(expected / unit + 1e-12), noise * data.step_days / 7, filtered.freedom
-    )
-    is_total, errors = name in data.totals, np.empty_like(expected)
+    # In single precision, whose exp and log are several times quicker.
+    mean = (expected / unit + 1e-12).astype(np.float32)
+    noise = (noise * data.step_days / 7).astype(np.float32)
+    report = equations.expect_report(np.log(mean), noise, filtered.freedom)
+    is_total, errors = name in data.totals, np.empty_like(mean)
     for week in range(expected.shape[1]):
         # A total's noise is shared by its regions, but the chance in their counts is their own.
         correlation = report.slope[:, week, :, None] if is_total else filtered.correlation
         errors[:, week] = luck.normal(f"{name} {week}", 1, correlation)[..., 0]
-    errors *= _heavy((mixing[:, :1] if is_total else mixing).mT, report.variance)
+    errors *= _heavy((mixing[:, :1] if is_total else mixing).mT.astype(np.float32), report.variance)
     # The filter's variance allows for rounding, which is done here in earnest.
-    rounding = stream.is_count / (12 * (expected / unit + report.offset) ** 2)
+    rounding = stream.is_count / (12 * (mean + report.offset) ** 2)
     spread = np.sqrt(np.maximum(report.variance - rounding, 0))
-    counts = np.maximum(np.exp(report.centre + spread * errors) - report.offset, 0)
+    drawn = np.exp(np.minimum(report.centre + spread * errors, 80))
+    counts = np.maximum(drawn - report.offset, 0).astype(float)
     if stream.is_count:
         return np.minimum(np.round(counts * unit), np.ceil(data.population))
     return np.minimum(counts * unit, stream.most)
