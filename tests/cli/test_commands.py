@@ -218,7 +218,7 @@ def test_the_docs_links_lead_somewhere():
 
 
 def test_the_docs_list_each_parameter_as_it_is_declared():
-    text = (ROOT / "docs/models.md").read_text()
+    text = (ROOT / "docs/parameters.md").read_text()
     data = load("texas-fall-2020")
     for parameter in (p for model in MODELS.values() for p in model.declare(data, None).parameters):
         assert f"| `{parameter.name}` | {parameter.symbol} | {parameter.default:.3g} |" in text
