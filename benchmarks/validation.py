@@ -3,7 +3,6 @@
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import seird_core as seird
@@ -82,10 +81,10 @@ def _hospitals(source: Path) -> draw.Figure:
         comparison.setting.dates
     )
     after = fit.data.dates > "2020-11-07"
-    observed = [np.nan, fit.data.cases[after].sum(), fit.data.deaths[after].sum(), beds.max()]
-    show(
-        "The baseline from 2020-11-07, over 12 weeks", comparison.totals().assign(observed=observed)
-    )
+    observed = {name: fit.data.by_region(name)[after].sum() for name in ("cases", "deaths")}
+    totals = comparison.totals()
+    totals["observed"] = totals["outcome"].map(observed | {"peak_hospitalized": beds.max()})
+    show("The baseline from 2020-11-07, over 12 weeks", totals)
     print(
         f"\nPeak on {comparison.peak_dates(BASELINE)[1]:%Y-%m-%d}; "
         f"observed on {beds.idxmax():%Y-%m-%d}."

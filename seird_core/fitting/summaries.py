@@ -147,9 +147,12 @@ def verdicts(predictions: pd.DataFrame, step: str) -> Iterator[str]:
     by_region = predictions[predictions["region"] != TOTAL]
     sizes = by_region.groupby("target")["median"].mean()
     scores = score_predictions(predictions)
-    totals = scores[scores.duplicated("target") & (scores["count"] >= _STEPS_TO_JUDGE_A_TOTAL)]
-    for score in totals[totals["coverage"] < _POOR_TOTAL_COVERAGE].itertuples():
-        if by_region["region"].nunique() > 1:
+    is_total = scores.duplicated("target")  # a stream's regions come first
+    held = scores["target"][~is_total & (scores["coverage"] >= POOR_COVERAGE)]
+    totals = scores[is_total & scores["target"].isin(held)]
+    totals = totals[totals["count"] >= _STEPS_TO_JUDGE_A_TOTAL]
+    for score in totals.itertuples():
+        if score.coverage < _POOR_TOTAL_COVERAGE:
             noun = STREAMS[score.target].noun
             yield f"{POOR_FIT}the total's 95% band held {score.coverage:.0%} of {step}s' {noun}."
     for score in scores.drop_duplicates("target").itertuples():

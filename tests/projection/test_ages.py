@@ -163,7 +163,9 @@ def test_a_file_by_age_gives_outcomes_by_age_and_says_what_they_rest_on(fall_fit
     table = seird.run_scenario(fall_fit, {"version": 1, "runs": 20, "interventions": [cut]})
     assert list(table.columns) == ["scenario", "outcome", "age", "median", "low", "high"]
     assert list(table["age"].unique()) == ["all", *USUAL_BANDS]
-    assert "assumed, not fitted" in table.attrs["notes"][0]
+    caution, basis, *_ = table.attrs["notes"]
+    assert "the most that it could" in caution
+    assert "assumed, not fitted" in basis
 
 
 def test_another_place_is_told_what_it_borrows():

@@ -8,9 +8,15 @@ from seird_core.projection.scenarios.setting import Setting
 
 def cautions(setting: Setting) -> list[str]:
     lines = list(dict.fromkeys(_mistimed(setting)))
-    kinds = {each.kind for scenario in setting.plan.scenarios for each in scenario.interventions}
+    interventions = [each for one in setting.plan.scenarios for each in one.interventions]
+    kinds = {each.kind for each in interventions}
     if "travel" in kinds and setting.place.coupling.sum() <= len(setting.place.regions):
         lines.append("These regions are not coupled, so less travel changes next to nothing.")
+    if any(getattr(each, "setting", None) == "school" for each in interventions):
+        lines.append(
+            "Take what a cut in schools averts as the most that it could: children are assumed to "
+            "spread infection as adults do, and to make up no contacts elsewhere."
+        )
     lines += _outside_the_bands(setting)
     return lines if setting.plan.outbreak else lines + unreported_notes(setting.place)
 
