@@ -13,7 +13,7 @@ install: .venv/.tools
 test: lint browser
 	SEIRD_SOURCE=$(SOURCE) $(BIN)/pytest $(ARGS)
 
-# For use while working: the tests that tests/quick.txt lists.
+# For use while working. tests/quick.txt lists files from every folder, but none that starts a server.
 quick: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
