@@ -1,9 +1,12 @@
 """Past its capacity, the server drops a slider's stale moves."""
 
 import multiprocessing
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+
+import psutil
 
 from benchmarks.dash_client import DashClient
 from benchmarks.harness import wait_for_first_fit, wait_until
@@ -62,3 +65,16 @@ def test_a_burst_from_one_page_is_thinned_and_its_last_move_is_answered(server):
         answers = list(pool.map(send, range(together.parties)))
     assert "whatif-curves" in answers[-1]["response"]
     assert answers.count({}) > 0
+
+
+def test_the_worker_gives_way_to_the_web_server(server):
+    """Linux compares niceness only within a session."""
+    wait_for_first_fit(server)
+    web, worker = (
+        next(
+            each for each in psutil.Process(server.process.pid).children() if name in each.cmdline()
+        )
+        for name in ("seird_core.hosting.web", "seird_core.hosting.working")
+    )
+    assert os.getsid(web.pid) == os.getsid(worker.pid)
+    assert worker.nice() > web.nice() or web.nice() == 19
