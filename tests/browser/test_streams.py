@@ -54,7 +54,8 @@ def test_choose_texas_flu_fit_it_and_see_the_map_the_forecast_and_a_what_if(page
         "Peak emergency visits averted, percentage points"
     )
     expect(page.locator("#whatif-table")).to_contain_text("Peak in hospital (assumed)")
-    expect(page.locator("main")).not_to_contain_text("death", ignore_case=True)
+    of_the_disease = re.compile("(?<!Other )death", re.I)  # those others are set beside births
+    expect(page.locator("main")).not_to_contain_text(of_the_disease)
     page.locator("#whatif-source").click()
     expect(page.get_by_role("option", name="New outbreak")).to_have_count(1)
 
