@@ -33,7 +33,7 @@ from seird_core.projection.planning.questions import CutQuestion, DoseQuestion
 from seird_core.projection.scenarios.plans import MOST_SCENARIOS, plan_from_link
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.projection.simulator.runs import HOSPITALIZED
-from seird_core.runs.database import StoreError
+from seird_core.runs.faults import StoreError
 from seird_core.runs.planning import PLAN, PlanSettings, forget_old_plans
 from seird_core.runs.schema import DONE, UNFINISHED
 from seird_core.runs.workspace import workspace

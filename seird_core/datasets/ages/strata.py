@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Floats, fading_sum
 from seird_core.datasets.ages.structure import AgeStructure
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.streams import FIRST_STREAMS, STREAMS
@@ -91,11 +91,7 @@ def _by_age(data: Dataset, name: str) -> Floats:
 
 
 def _recent(data: Dataset, counts: Floats) -> Floats:
-    """The fading sum up to each step."""
-    sums, memory = np.array(counts), _WEEKLY_MEMORY ** (data.step_days / 7)
-    for step in range(1, len(sums)):
-        sums[step] += memory * sums[step - 1]
-    return sums
+    return fading_sum(counts, _WEEKLY_MEMORY ** (data.step_days / 7))
 
 
 def _normalised(weights: Floats) -> Floats:

@@ -51,12 +51,6 @@ class AgeStructure:
         """(regions, ages): each age's share of its region's infections, at such a time."""
         return self.relative_risk * self.population / self.population.sum(axis=1, keepdims=True)
 
-    @property
-    def say_in_growth(self) -> Floats:
-        """(regions, ages): the elasticity of the eigenvalue to each age's susceptible share."""
-        say = self.infection_shares * self.relative_risk
-        return say / say.sum(axis=1, keepdims=True)
-
 
 def age_structure(place: Dataset, bands: Sequence[str] | None = None) -> AgeStructure:
     """In the data's own bands if they have any, and otherwise in `bands`."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Floats, fading_sum
 from seird_core.models.extended.equations import Report, report_error
 
 _SILENT_DAYS = 14
@@ -30,8 +30,7 @@ def persistence(reports: Floats, predicted: Report, step_days: int) -> Floats:
     foreseen, ended = np.zeros((2, *reports.shape))
     foreseen[1:][tried] = special.stdtr(predicted.freedom, -to_one)
     ended[1:][tried] = reports[1:][tried] > 0
-    sums = np.column_stack([ended.sum(axis=1), foreseen.sum(axis=1)])
-    for step in range(1, len(sums)):
-        sums[step] += _WEEKLY_MEMORY ** (step_days / 7) * sums[step - 1]
+    by_step = np.column_stack([ended.sum(axis=1), foreseen.sum(axis=1)])
+    sums = fading_sum(by_step, _WEEKLY_MEMORY ** (step_days / 7))
     ratio = (sums[:, :1] + _PRIOR_ENDINGS) / (sums[:, 1:] + _PRIOR_ENDINGS)
     return np.where(is_silent, np.minimum(ratio, 1), 1)

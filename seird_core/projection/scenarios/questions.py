@@ -140,7 +140,7 @@ def _shift_start(
     setting: Setting, interventions: Sequence[Intervention], sign: int
 ) -> tuple[Setting, Sequence[Intervention]]:
     def shifted(each: Intervention) -> Intervention:
-        start = min(max(each.start or setting.start, setting.start), setting.dates[-1].date())
+        start = min(max(each.start or setting.start, setting.start), setting.last_day)
         return each.model_copy(update={"start": start + timedelta(7 * sign)})
 
     def moved(each: Intervention) -> Intervention:
