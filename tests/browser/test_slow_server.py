@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import wait_until
 from layouts.controls import TYPING_MS
-from tests.support.pages import choose, download, slow_server, traces
+from tests.support.pages import choose, download, settle, slow_server, traces
 
 pytestmark = pytest.mark.browser
 OUTBREAK = "/what-if?source=new:texas-fall-2020"
@@ -131,3 +131,32 @@ def test_a_data_set_cannot_be_saved_until_its_preview_has_caught_up(page):
         until_asked()
         expect(save).to_be_disabled()
     expect(save).to_be_enabled()
+
+
+def hold_down(page, control):
+    control.hover()
+    page.mouse.down()
+    return control.bounding_box()
+
+
+def test_a_press_counts_though_a_late_answer_moves_the_button(page):
+    fold = page.get_by_role("button", name="A file for a forecast hub")
+    page.set_viewport_size({"width": 1366, "height": 2400})
+    with slow_server(page, "forecast-table") as until_asked:
+        page.goto("/forecast?fit=texas-flu")
+        until_asked()
+        before = hold_down(page, fold)
+    wait_until(lambda: fold.bounding_box()["y"] > before["y"] + before["height"], 90)
+    page.mouse.up()
+    expect(fold).to_have_attribute("aria-expanded", "true")
+
+
+def test_dragging_off_a_button_cancels_the_press(page):
+    page.goto("/forecast?fit=texas-flu")
+    settle(page)
+    fold = page.get_by_role("button", name="A file for a forecast hub")
+    box = hold_down(page, fold)
+    page.mouse.move(box["x"] + 20, box["y"] - 60, steps=4)
+    page.mouse.up()
+    settle(page)
+    expect(fold).to_have_attribute("aria-expanded", "false")
