@@ -14,6 +14,7 @@ from seird_core.projection.scenarios.plans import plan_from_json, plan_from_link
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "version-1"
 SECOND = FIXTURES.with_name("version-2")
+THIRD = FIXTURES.with_name("version-3")
 CASES = 1056  # the first count in the fixtures' data
 
 
@@ -89,11 +90,21 @@ def test_version_2_keeps_its_streams_disease_and_vintages(restore):
 
 
 def test_version_3_keeps_its_ages():
-    fit = seird.load_fit(FIXTURES.with_name("version-3") / "fit")
+    fit = seird.load_fit(THIRD / "fit")
     assert fit.ages == ("0-17", "18+", "all")
     assert fit.data.ages.reports["admissions"][0, 0].tolist() == [10, 40]
     assert fit.of_age("18+").predictions["observed"].iloc[0] == 46
     assert {*seird.forecast(fit).quantiles["age"]} == {*fit.ages}
+
+
+def test_a_store_of_version_3_keeps_a_backtest_by_age(restore):
+    work, ids = restore(THIRD)
+    data, backtest = work.dataset(ids["dataset"]), work.backtest(ids["backtest"])
+    assert data.ages.reports["admissions"][0, 0].tolist() == [10, 40]
+    assert {*backtest.ages} == {"0-17", "18+", "all"}
+    young = backtest.of_age("0-17").rows.query("region == 'r0'").set_index("date")["observed"]
+    reported = data.ages.reports["admissions"][data.dates.get_indexer(young.index), 0, 0]
+    assert young.tolist() == reported.tolist() != []
 
 
 def test_a_newer_fit_folder_is_refused(tmp_path):
