@@ -160,6 +160,33 @@ def test_an_age_with_no_row_is_missing_unless_the_file_leaves_out_its_zeros():
     assert (by_age(seldom)["0-17"], seldom.population[0]) == ([0, 1, 0, 0], 1000)
 
 
+@pytest.mark.parametrize("flags", [{}, {"by_age": False}])
+def test_equal_populations_in_the_plain_table_are_each_groups(flags):
+    rows = weekly("{day},A,0-17,500,{n}", "{day},A,18+,500,{twice}", "{day},B,18+,70,{n}")[1:]
+    data = read(HEADER, [*rows, *weekly("{day},B,0-17,30,{n}")], **flags)
+    assert data.population.tolist() == [1000, 100]
+    assert flags or data.ages.population.tolist() == [[500, 500], [30, 70]]
+    assert "taken for each group's" in notices(data)
+
+
+@pytest.mark.parametrize(
+    ("region", "people", "others", "flags"),
+    [
+        ("Ohio", 11_800_000, (), {}),
+        ("Gaines", 22_000, (), {}),
+        ("48165", 22_000, (), {}),
+        ("A", 500, ("Unknown",), {}),
+        ("A", 500, ("all",), {}),
+        ("A", 500, (), {"add_rows": True}),
+    ],
+)
+def test_equal_populations_that_are_plainly_the_regions(region, people, others, flags):
+    rows = weekly(*(f"{{day}},{region},{age},{people},{{n}}" for age in ("0-17", "18+", *others)))
+    data = read(HEADER, rows, **flags)
+    assert data.population.tolist() == [people]
+    assert "taken for each group's" not in notices(data)
+
+
 def test_populations_by_age_are_texass_own_or_borrowed():
     state = texas_ages.regional_populations()
     rows = [f"{WEEKS[0]},{r},{age},{state.loc[r].sum()},5" for r in state.index for age in state]

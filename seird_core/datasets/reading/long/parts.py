@@ -11,6 +11,8 @@ import pandas as pd
 
 from seird_core.datasets import names
 from seird_core.datasets.dataset import Finding
+from seird_core.datasets.publishers.formats import PLAIN_TABLE
+from seird_core.datasets.reading.ages.equal_groups import with_equal_groups_summed
 from seird_core.datasets.reading.layout.filters import picked_columns, quoted, where_flag
 from seird_core.datasets.reading.layout.groups import age_band, is_sex
 from seird_core.datasets.reading.layout.headings import is_rate, role_named_in
@@ -42,6 +44,8 @@ def with_one_value_each(
         table = without_double_counts(table, name, heading, findings if name in told else [])
     table = _without_repeats(table, parts, others, adds, options)
     slot = slots(table.cells)
+    if [*parts] == ["age"] and table.layout.publisher is PLAIN_TABLE and not adds:
+        table = with_equal_groups_summed(table, findings)
     table = _with_populations(
         table, slot if has_repeats(slot) else None, findings, bool(told or not parts)
     )
