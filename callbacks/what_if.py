@@ -24,7 +24,7 @@ from callbacks import what_if_form as form
 from layouts.addresses import map_address
 from layouts.components import notes, notice, table
 from layouts.controls import options
-from layouts.demography import age_choices
+from layouts.fit_views import age_choices
 from layouts.ids import WhatIf
 from layouts.scenario_editor import views
 from seird_core.errors import InputError
@@ -157,7 +157,7 @@ def show_status(status: dict[str, Any]) -> list[Any]:
         options(choices),
         options({key: name for key, name in choices.items() if not key.startswith("-")}),
         status.get("shown") or None,
-        options(age_choices(tuple(bands))),
+        options(age_choices(bands)),
         *[not bands] * 2,
         *(str(error) if field == name else None for name in _CHECKED),
     ]

@@ -31,7 +31,6 @@ from layouts.outbreak import immunity_card
 from layouts.scenario_editor import intervention_card, new_key, scenario_card, views
 from seird_core.errors import InputError
 from seird_core.projection.scenarios.interventions import KINDS
-from seird_core.projection.scenarios.plans import MOST_SCENARIOS
 from seird_core.projection.scenarios.presets import LEAD_DAYS, make_preset
 from seird_core.runs.workspace import workspace
 
@@ -62,8 +61,7 @@ def add_scenario(preset: str | None, *_: Any) -> tuple[Any, ...]:
         raise PreventUpdate
     try:
         taken, setting = form.scenario_names(ctx.states_list), form.bare_setting()
-        if len(taken) >= MOST_SCENARIOS:
-            raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove one first.")
+        form.check_room(taken, 1)
     except InputError as error:
         return no_update, None, str(error), no_update, no_update
     origin = setting.plan.outbreak.origin if setting.plan.outbreak else None

@@ -21,7 +21,7 @@ from seird_core.models.model import SHARED
 from seird_core.projection.scenarios.grids import Grid
 from seird_core.projection.scenarios.interventions import region_positions
 from seird_core.projection.scenarios.outbreaks import Outbreak
-from seird_core.projection.scenarios.plans import Hospital, Plan
+from seird_core.projection.scenarios.plans import MOST_SCENARIOS, Hospital, Plan
 from seird_core.projection.scenarios.presets import FIRST_SCENARIO
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
 from seird_core.runs.workspace import FIRST_FIT, workspace
@@ -85,6 +85,12 @@ def scenario_names(groups: list[Any]) -> dict[str, str]:
     """By their cards' keys, in the page's order, which is the order in which Dash lists them."""
     fields = by_name(groups[len(PLAIN)])
     return {p.split("/")[0]: name.strip() for p, name in fields.items() if p.endswith("/name")}
+
+
+def check_room(names: Collection[str], more: int) -> None:
+    if (extra := len(names) + more - MOST_SCENARIOS) > 0:
+        count = "one" if extra == 1 else extra
+        raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove {count} first.")
 
 
 def view_position(view: str | None, names: dict[str, str]) -> int:

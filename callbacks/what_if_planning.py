@@ -30,7 +30,7 @@ from seird_core.hosting.access import current_visitor
 from seird_core.projection.planning import searches
 from seird_core.projection.planning.answers import Answer, CutAnswer, answer_from_bytes
 from seird_core.projection.planning.questions import CutQuestion, DoseQuestion
-from seird_core.projection.scenarios.plans import MOST_SCENARIOS, plan_from_link
+from seird_core.projection.scenarios.plans import plan_from_link
 from seird_core.projection.scenarios.setting import Setting
 from seird_core.projection.simulator.runs import HOSPITALIZED
 from seird_core.runs.faults import StoreError
@@ -172,8 +172,7 @@ def add_answer(*_: Any) -> tuple[Any, ...]:
     names, cards, keys = form.scenario_names(ctx.states_list), Patch(), (new_key(), new_key())
     try:
         answer, place = _answer(pressed["name"]), form.bare_setting().place
-        if (extra := len(names) + len(keys) - MOST_SCENARIOS) > 0:
-            raise InputError(f"{MOST_SCENARIOS} scenarios is the most. Remove {extra} first.")
+        form.check_room(names, len(keys))
         for key, scenario in zip(keys, searches.scenarios_of(answer), strict=True):
             names[key] = common.unused_name(scenario.name, names.values())
             cards.append(

@@ -5,6 +5,7 @@ from dash import html
 from layouts.addresses import Query
 from layouts.components import Node, card, folded, row
 from layouts.controls import number_box, select
+from layouts.fit_views import age_choices
 from layouts.ids import WhatIf
 from layouts.scenario_editor import field_id, percent_amount
 from seird_core.datasets.ages.bands import ALL_AGES, USUAL_BANDS
@@ -48,11 +49,8 @@ def demography_controls(setting: Setting) -> Node:
     )
 
 
-def age_choices(bands: tuple[str, ...]) -> dict[str, str]:
-    return {ALL_AGES: "All ages"} | {band: f"Aged {band}" for band in bands}
-
-
 def age_chooser(setting: Setting, query: Query) -> Node:
+    """It is hidden, and not left out, since an intervention can bring ages at any time."""
     choices = age_choices(setting.ages.bands if setting.ages else ())
     chosen = query.choice("age", choices, ALL_AGES)
     chooser = select(WhatIf.AGE, "Age", choices, chosen, placeholder="All ages", w=110)

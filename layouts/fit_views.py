@@ -29,9 +29,13 @@ def choices_among(compartments: Sequence[str]) -> dict[str, str]:
     return {ALL_STATES: "All compartments"} | {name: QUANTITIES[name] for name in quantities}
 
 
+def age_choices(bands: Sequence[str]) -> dict[str, str]:
+    return {ALL_AGES: "All ages"} | {band: f"Ages {band}" for band in bands}
+
+
 def age_chooser(id: str, bands: Sequence[str], query: Query) -> Node:
     """Without ages it is hidden and has no value, so that the address names none."""
-    ages = {ALL_AGES: "All ages"} | {band: f"Ages {band}" for band in bands}
+    ages = age_choices(bands)
     chosen = query.choice("age", ages, ALL_AGES) if bands else None
     return select(id, "Age group", ages, chosen, w=120, display=None if bands else "none")
 

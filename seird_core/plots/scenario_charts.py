@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from seird_core.datasets.ages.bands import ALL_AGES
+from seird_core.datasets.ages.views import of_age
 from seird_core.datasets.dataset import TOTAL, Dataset
-from seird_core.datasets.streams import STREAMS
 from seird_core.plots import figures as draw
 from seird_core.plots import outcomes, stream_wording
 from seird_core.plots.figures import ACCENT, NEUTRAL, SERIES_COLOURS, WARNING, Figure, Trace
@@ -88,15 +88,11 @@ def _observed(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
     middles = data.dates - pd.Timedelta(days=data.step_days // 2)
     shown = (middles >= dates[0] - pd.Timedelta(weeks=4)) & (middles <= dates[-1])
     days = data.step_days if is_summed(outcome) else 1
-    if comparison.age == ALL_AGES:
-        reports = data.with_total(name)
-    elif data.ages and name in data.ages.reports:
-        band = data.ages.bands.index(comparison.age)
-        reports, people = data.ages.reports[name][..., band], data.ages.population[:, band]
-        reports = np.column_stack([reports, reports @ STREAMS[name].weights(people)])
-    else:
-        return []
-    daily = reports[:, comparison.column(region)] / days
+    if comparison.age != ALL_AGES:
+        if not data.ages or name not in data.ages.reports:
+            return []
+        data = of_age(data, comparison.age)
+    daily = data.with_total(name)[:, comparison.column(region)] / days
     return [draw.points(middles[shown], daily[shown], "Observed")]
 
 

@@ -11,6 +11,7 @@ from seird_core.arrays import Floats, Ints
 from seird_core.datasets.building import make_dataset
 from seird_core.datasets.dataset import COMPARTMENTS, TOTAL, Dataset, Truth
 from seird_core.datasets.publishers.bundled import load_bundled
+from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError, check_seed
 from seird_core.models.flows import People, infection_chance, one_day
 from seird_core.models.published import equations as published
@@ -87,7 +88,7 @@ def simulate(
     named = published.MODEL.values(parameters)
     values, random = published.Values(**named), np.random.default_rng(check_seed(seed))
     population = np.round(place.population).astype(np.int64)
-    states = [first_state(place, origin)]
+    states = [first_state(place, origin_in(place, origin))]
     for _ in range(days - 1):
         prevalence = states[-1][2] / population
         imported = place.coupling @ prevalence - prevalence
@@ -110,15 +111,24 @@ def simulate(
     return Synthetic(reports, truth.reset_index())
 
 
-def first_state(place: Dataset, origin: str | None) -> Ints:
-    """(S, E, I, R, D) by region."""
+def origin_in(place: Dataset, origin: str | None) -> int:
+    """The position of the region in which an outbreak starts. By default the first."""
+    try:
+        return find_regions(place, [origin or place.regions[0]])[0]
+    except InputError:
+        message = f"There is no region {origin!r} to start the outbreak in."
+        raise InputError(message, "origin") from None
+
+
+def first_state(
+    place: Dataset, origin: int, infectious: int = FIRST_INFECTIOUS, immune: Amount = 0.0
+) -> Ints:
+    """(S, E, I, R, D) by region. `immune` is a share."""
     population = np.round(place.population).astype(np.int64)
-    if origin is not None and origin not in place.regions:
-        raise InputError(f"There is no region {origin!r} to start the outbreak in.", "origin")
-    index = 0 if origin is None else place.regions.index(origin)
     state = np.zeros((5, len(population)), np.int64)
-    state[2, index] = min(FIRST_INFECTIOUS, population[index])
-    state[0] = population - state[2]
+    state[2, origin] = min(infectious, population[origin])
+    state[3] = np.minimum(np.round(population * immune), population - state[2])
+    state[0] = population - state.sum(axis=0)
     return state
 
 

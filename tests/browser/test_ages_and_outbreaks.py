@@ -17,7 +17,7 @@ def test_ages_stay_out_of_sight_until_a_preset_needs_them(page, new_page):
     expect(by_age).to_contain_text("assumed, not fitted")
     expect(by_age).to_contain_text("Averted: Close schools")
     everyone = traces(page, "whatif-curves")
-    choose(page, "#whatif-age", "Aged 65+")
+    choose(page, "#whatif-age", "Ages 65+")
     old = changed(page, "whatif-curves", everyone)
     assert max(old["Baseline"]) < 0.2 * max(everyone["Baseline"])
     expect(table).to_contain_text("aged 65+")

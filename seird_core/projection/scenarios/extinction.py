@@ -8,6 +8,7 @@ from scipy import special
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.simulator.inputs import E, I, S
 from seird_core.projection.simulator.runs import Runs
+from seird_core.projection.synthetic import origin_in
 
 # An outbreak that ends with more of its first region's susceptibles infected has burnt out.
 _BURNT_OUT = 0.05
@@ -39,7 +40,7 @@ def dies_out(runs: Runs, outbreak: Outbreak) -> Chance:
     """Within the horizon, and by chance: not for want of people to infect."""
     simulation = runs.simulation
     susceptible = simulation.drivers.people[0, :, S].reshape(simulation.population.shape)
-    at_risk = susceptible[outbreak.origin_in(simulation.place)].sum()
+    at_risk = susceptible[origin_in(simulation.place, outbreak.origin)].sum()
     has_ended = runs.final[..., [E, I]].sum(axis=(1, 2)) == 0
     return chance_of(has_ended & (final_sizes(runs) <= max(_BURNT_OUT * at_risk, _FEW)))
 

@@ -22,8 +22,8 @@ from seird_core.models.published import equations as published
 from seird_core.models.published.runs import Reported, constant_drivers
 from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.scenarios.interventions import Strict
-from seird_core.projection.simulator.inputs import I, R, S
-from seird_core.projection.synthetic import FIRST_DAY, FIRST_INFECTIOUS
+from seird_core.projection.simulator.inputs import I
+from seird_core.projection.synthetic import FIRST_DAY, FIRST_INFECTIOUS, first_state, origin_in
 
 LARGE_OUTBREAK = 100  # infections
 FOR_LIFE = 1e6  # days of immunity, or more
@@ -84,14 +84,6 @@ class Outbreak(Strict):
     def first_day(self, asked: date | None) -> date:
         return (asked if self.disease else None) or date.fromisoformat(FIRST_DAY)
 
-    def origin_in(self, place: Dataset) -> int:
-        try:
-            return find_regions(place, [self.origin or place.regions[0]])[0]
-        except InputError:
-            raise InputError(
-                f"There is no region {self.origin!r} to start the outbreak in.", "origin"
-            ) from None
-
     def declared(self, disease: Disease) -> Model:
         return _declare(disease) if self.disease else published.MODEL
 
@@ -119,12 +111,9 @@ class Outbreak(Strict):
 def outbreak_drivers(
     outbreak: Outbreak, disease: Disease, place: Dataset, random_draws: RandomDraws
 ) -> Drivers:
-    population, origin = np.round(place.population), outbreak.origin_in(place)
-    people = np.zeros((len(population), 5))
-    first = people[origin, I] = min(outbreak.first_infectious, population[origin])
-    immune = np.round(population * outbreak.immune_shares(place, disease))
-    people[:, R] = np.minimum(immune, population - people[:, I])
-    people[:, S] = population - people.sum(axis=1)
+    origin, immune = origin_in(place, outbreak.origin), outbreak.immune_shares(place, disease)
+    people = first_state(place, origin, outbreak.first_infectious, immune).T.astype(float)
+    first = people[origin, I]
     note = (
         f"The outbreak starts with {first:,.0f} infectious {'person' if first == 1 else 'people'} "
         f"in {place.labels[origin]}."
