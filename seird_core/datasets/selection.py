@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seird_core.datasets import calendars, names, vintages
+from seird_core.datasets.ages.views import steps_with_reports
 from seird_core.datasets.completeness import without_cut_shares
 from seird_core.datasets.dataset import SERIES, TOTAL, Dataset, Finding
 from seird_core.datasets.dates import parse_day
@@ -45,8 +46,7 @@ def as_known(data: Dataset, as_of: object) -> Dataset:
         cut = select(data, end=day)
         return replace(cut, findings=(*cut.findings, vintages.cut_without(data.name, day)))
     past = vintages.known_on(data, day)
-    reported = np.any([np.isfinite(past.with_total(n)).any(axis=1) for n in past.streams], axis=0)
-    past = select(past, end=past.dates[reported][-1])
+    past = select(past, end=past.dates[steps_with_reports(past)][-1])
     # The faults that were found are those of later values.
     kept = [f for f in past.findings if f.date is None and f.kind != "vintages"]
     counted = vintages.count_of(vintages.publication_days(past))

@@ -74,6 +74,7 @@ def check_fit(data: Dataset, settings: FitSettings) -> tuple[Filter, SearchSpace
     if reported:
         method = filter_of(data, settings)
         space = SearchSpace(method.model, settings, data.regions)
+        reported = int(reported_steps(method.strata).sum())  # a model may not read the ages
     needed = 2 if reported and not space.unknowns else FEWEST_STEPS
     if reported < needed:
         raise InputError(

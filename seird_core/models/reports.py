@@ -16,9 +16,10 @@ def usable(counts: Floats) -> Floats:
 
 
 def reported_steps(data: Dataset) -> Bools:
-    """Whether anything is reported by region at each step."""
-    reports = [usable(data.by_region(name)) for name in STREAMS]
-    return np.asarray(np.isfinite(reports).any(axis=(0, 2)))
+    """Whether anything is reported by region at each step, for all ages or for some."""
+    reports = [data.by_region(name) for name in STREAMS]
+    reports += data.ages.reports.values() if data.ages else ()
+    return np.any([(each >= 0).reshape(len(each), -1).any(axis=1) for each in reports], axis=0)
 
 
 def unreported_notes(data: Dataset) -> list[str]:

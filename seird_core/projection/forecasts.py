@@ -12,7 +12,13 @@ import pandas as pd
 from seird_core.arrays import Floats
 from seird_core.datasets import vintages
 from seird_core.datasets.ages.bands import ALL_AGES
-from seird_core.datasets.ages.views import check_age, for_each_age, of_age, rows_of_age
+from seird_core.datasets.ages.views import (
+    check_age,
+    for_each_age,
+    of_age,
+    rows_of_age,
+    steps_with_reports,
+)
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
@@ -193,8 +199,7 @@ def known_at(data: Dataset, origin: object) -> Dataset:
 
 
 def last_reported(data: Dataset) -> pd.Timestamp:
-    reports = np.hstack([data.with_total(name) for name in data.streams])
-    return data.dates[np.isfinite(reports).any(axis=1)][-1]
+    return data.dates[steps_with_reports(data)][-1]
 
 
 def _chance_of_growth(data: Dataset, name: str, draws: Draws) -> Floats:

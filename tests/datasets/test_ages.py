@@ -154,10 +154,52 @@ def test_an_age_with_no_row_is_missing_unless_the_file_leaves_out_its_zeros():
     rows = weekly(YOUNG, OLD)[1:]
     data = read(HEADER, rows)
     np.testing.assert_equal(by_age(data)["0-17"], [nan, *COUNTS[1:]])
-    assert "cases of an age group are missing in 1 of" in notices(data)
+    assert "In 1 of the reports, the cases are known for some ages alone" in notices(data)
     assert by_age(read(HEADER, rows, gaps_are_zero=True))["0-17"][0] == 0
     seldom = read(HEADER, [*weekly(OLD), f"{WEEKS[1]},A,0-17,100,1"])
     assert (by_age(seldom)["0-17"], seldom.population[0]) == ([0, 1, 0, 0], 1000)
+
+
+@pytest.mark.parametrize("flags", [{}, {"by_age": False}])
+def test_a_sum_that_lacks_an_age_is_missing_whether_its_row_is_absent_or_blank(flags):
+    rows = weekly(YOUNG, OLD)[:-1]
+    for last in ([], [f"{WEEKS[-1]},A,18+,900,"]):
+        data = read(HEADER, rows + last, **flags)
+        np.testing.assert_equal(only(data), [*THRICE[:-1], nan])
+        assert data.population[0] == 1000
+        assert "differs between rows" not in notices(data)
+    assert only(read(HEADER, rows, gaps_are_zero=True, **flags))[-1] == COUNTS[-1]
+
+
+def test_a_file_without_zeros_leaves_out_small_counts_but_not_large_ones():
+    young = [f"{day},A,0-17,100,1,0" for day in WEEKS[::2]]
+    old = [f"{day},A,18+,900,{50 + week},0" for week, day in enumerate(WEEKS[:-1])]
+    data = read(f"{HEADER},deaths", [*young, *old, f"{WEEKS[-1]},A,0-17,100,2,0"])
+    np.testing.assert_equal(only(data), [51, 51, 53, nan])
+    np.testing.assert_equal(by_age(data), {"0-17": [1, 0, 1, 2], "18+": [50, 51, 52, nan]})
+
+
+def test_bands_that_change_and_totals_that_start_late_lack_nothing():
+    rows = [*weekly(YOUNG), *weekly(OLD)[:2]]
+    rows += [f"{day},A,{band},450,7" for day in WEEKS[2:] for band in ("18-64", "65+")]
+    assert np.isfinite(only(read(HEADER, rows))).all()
+    totals = [f"{day},A,18+,900,{40 * week}" for week, day in enumerate(WEEKS, 1)]
+    totals += [f"{day},A,0-17,100,30" for day in WEEKS[2:]]
+    assert only(read(HEADER.replace("cases", "cumulative_cases"), totals))[1:] == [40, 70, 40]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("Under 5 yrs", "5 - 17 y", "18 y or older"),
+        ("Y_LT5", "Y5-17", "Y_GE18"),
+        ("[0,5)", "[5,18)", "[18,Inf)"),
+        ("(0,4]", "(4,17]", "(17,Inf]"),
+        ("Infants (0-4)", "Children 5-17", "Adults 18+"),
+    ],
+)
+def test_other_publishers_ways_of_writing_ages(labels):
+    assert of_labels(*labels).ages.bands == ("0-4", "5-17", "18+")
 
 
 @pytest.mark.parametrize("flags", [{}, {"by_age": False}])

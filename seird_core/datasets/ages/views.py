@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Bools, Floats
 from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import FIRST_STREAMS
@@ -51,6 +51,14 @@ def for_each_age(data: Dataset, ages: Sequence[str], find: Callable[[Dataset], F
 
 def reports_by_age(data: Dataset, ages: Sequence[str], target: str) -> Floats:
     return for_each_age(data, ages, lambda each: each.with_total(target))
+
+
+def steps_with_reports(data: Dataset) -> Bools:
+    """(dates,): whether anything is reported, for a region, an age group or the total."""
+    reports = [data.with_total(name) for name in data.streams]
+    by_age = data.ages.reports.values() if data.ages else ()
+    flat = np.hstack([each.reshape(len(each), -1) for each in (*reports, *by_age)])
+    return np.asarray(np.isfinite(flat).any(axis=1))
 
 
 def result_levels(regions: Sequence[str], ages: Sequence[str]) -> dict[str, list[str]]:

@@ -59,11 +59,12 @@ def with_mended_ages(long: LongTable, findings: list[Finding]) -> LongTable:
 def set_ages_aside(long: LongTable, options: ReadOptions) -> tuple[LongTable, AgeCells | None]:
     """The table from which all ages are read, and the cells by age if those are to be kept."""
     layout = long.layout
+    if "age" in long.cells and (keeps_ages(layout, options) or not options.add_rows):
+        long = _with_unrevised_ages(long)
     if not keeps_ages(layout, options):
         return long, None
     if "age" not in long.cells:
         return long, _from_publisher(layout, options)
-    long = _with_unrevised_ages(long)
     cells = long.cells
     is_whole = cells["age"].map(is_all_ages).to_numpy(bool)
     is_group = ~is_whole & ~cells["age"].map(is_unknown_age).to_numpy(bool)

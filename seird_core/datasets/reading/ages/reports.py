@@ -92,6 +92,9 @@ def _beside_all_ages(
     if size := float(-rest[rest < 0].sum()):
         message = f"The age groups have {size:,.0f} more {noun} than are given for all ages."
         yield Finding("ages", f"{message} Both are kept.", target=name, size=size)
+    if size := int((np.isnan(whole) & np.isfinite(values).any(axis=-1)).sum()):
+        message = f"In {size:,} of the reports, the {noun} are known for some ages alone."
+        yield Finding("ages", f"{message} The filter uses those.", target=name, size=size)
     is_lacking = np.isnan(values) & np.isfinite(whole)[..., None]
     first = int(np.isfinite(values).any(axis=(1, 2)).argmax())
     if is_lacking[:first].any():
@@ -99,4 +102,4 @@ def _beside_all_ages(
         yield Finding("ages", message, target=name)
     if size := int(is_lacking[first:].sum()):
         message = f"The {noun} of an age group are missing in {size:,} of the reports."
-        yield Finding("ages", f"{message} The filter skips them.", target=name, size=size)
+        yield Finding("ages", f"{message} They get what the sum leaves.", target=name, size=size)

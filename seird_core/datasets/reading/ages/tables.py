@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from seird_core.datasets.dataset import Finding
+from seird_core.datasets.reading.ages.absences import omits_zeros
 from seird_core.datasets.reading.ages.cells import AgeCells
 from seird_core.datasets.reading.ages.choice import choose_groups
 from seird_core.datasets.reading.long import values
@@ -38,14 +39,14 @@ def split_by_age(
         own = {band: _grids(long, options) for band, long in groups.items()}
         roles = {role for table in own.values() for role in table.series}
         blank = Table(whole.layout, whole.areas.assign(population=float("nan")), {})
-        lists_no_zero = not whole.omits_zeros and _lists_no_zero(every.long, options)
+        lists_no_zero = not whole.omits_zeros and omits_zeros(every.long, options)
         tables[position] = {
             band: _like(whole, own.get(band, blank), roles, lists_no_zero) for band in bands
         }
         if lists_no_zero and any(_lacks_rows(whole, own.get(band, blank)) for band in bands):
             message = (
-                f"{whole.layout.sheet.name} has no zero, so the guess is that an age with no row "
-                "had none. If it is unknown, use --no-gaps-are-zero."
+                f"{whole.layout.sheet.name} has no row of zeros, so the guess is that an age with "
+                "no row had none. If it is unknown, use --no-gaps-are-zero."
             )
             findings.append(Finding("ages", message))
     averaged = frozenset(role for each in aside.values() for role in each.averaged)
@@ -56,12 +57,6 @@ def _grids(long: LongTable, options: ReadOptions) -> Table:
     long = values.with_percents(with_one_value_each(long, options, []), [])
     values.refuse_impossible(long)
     return to_grids(values.without_unusable_weeks(long, []))
-
-
-def _lists_no_zero(long: LongTable, options: ReadOptions) -> bool:
-    is_open = options.gaps_are_zero is None and not long.layout.publisher.lists_every_date
-    counts = long.cells["value"]
-    return is_open and "as_of" not in long.cells and counts.abs().min(skipna=False) == 1
 
 
 def _lacks_rows(whole: Table, own: Table) -> bool:

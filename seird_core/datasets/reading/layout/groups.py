@@ -10,7 +10,8 @@ _SEXES = re.compile(
     "(fe)?males?|[mfw]|(wo)?men|mannlich|weiblich|hommes?|femmes?|hombres?|mujer(es)?"
 )
 _WORDS = re.compile(
-    r"age[ds]?|group|years?( old)?|yrs?|yo|ans|a[nñ]os|jahre|anni|[()]|\b[ay](?=\d)"
+    r"age[ds]?|group|years?( old)?|yrs?|yo|ans|a[nñ]os|jahre|anni|[()]|\b[ay](?=\d)|(?<=\d) ?y\b"
+    r"|\b(infants?|child(ren)?|adolescents?|adults?|seniors?|elderly)\b"
 )
 _MONTHS = re.compile(r"months?|mos?\b")
 _BETWEEN = re.compile(r"(\d{1,3})(?: ?(?:[-‐‑–—−]|to|bis|a|\.\.) ?| )(<)?(\d{1,3})")
@@ -18,6 +19,8 @@ _FROM = re.compile(
     r"(\d{1,3}) ?(?:\+|plus|(?:and|or|&) (?:over|older|above|up|more))|(?:>=?|≥|over) ?(\d{1,3})"
 )
 _BELOW = re.compile(r"(?:<|under|below|less than|younger than) ?(\d{1,3})")
+_INTERVAL = re.compile(r"([\[(])(\d{1,3}), ?(\d{1,3}|inf)([\])])")  # as R's cut() writes them
+_EUROSTAT = {"y lt": "<", "y ge": ">="}
 _UP_TO = re.compile(r"(?:<=|≤) ?(\d{1,3})|(\d{1,3}) (?:and|or|&) (?:under|younger|below|less)")
 
 
@@ -26,8 +29,13 @@ def is_sex(label: str) -> bool:
 
 
 def age_band(label: str) -> AgeBand | None:
-    """Of 0-4, A05-A14, 75+, <1, "18 to 49 years" or "0-5 months"."""
+    """Of 0-4, A05-A14, 75+, <1, [5,18), Y_GE65, "18 to 49 years" or "0-5 months"."""
     text = label.lower().replace("_", " ")
+    if found := _INTERVAL.fullmatch(text):
+        after = int(found[2]) + (found[1] == "(" and found[2] != "0")
+        before = float(found[3]) + (found[4] == "]")
+        return (after, before) if after < before else None
+    text = _EUROSTAT.get(text[:4], text[:4]) + text[4:]
     unit = 1 / 12 if _MONTHS.search(text) else 1
     text = " ".join(_WORDS.sub("", _MONTHS.sub("", text)).split())
     if found := _BETWEEN.fullmatch(text):

@@ -77,8 +77,9 @@ def _without_nested_ages(table: LongTable, heading: str, findings: list[Finding]
     is_banded = np.bincount(slot, cells["age"].isin([*bands]))[slot] > 0
     if (is_banded & cells["age"].isin(others)).any():
         raise InputError(
-            f"{name}: {quoted(others)} in {heading!r} may overlap its bands of age, so cannot be "
-            f"added to them. Choose the rows, each as in {where_flag(heading, next(iter(bands)))}.",
+            f"{name}: {quoted(others)} in {heading!r} cannot be read as ages, and may overlap the "
+            "other bands. Write them like 0-4 and 75+, or choose the rows, each as in "
+            f"{where_flag(heading, next(iter(bands)))}.",
             "where",
         )
     is_inner = np.zeros(len(cells), bool)
