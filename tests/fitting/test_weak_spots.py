@@ -99,6 +99,17 @@ def test_a_share_that_the_data_contradict_is_named_and_raised():
     assert "contradict reported_share" in " ".join(insisted.notes)
 
 
+def test_a_share_that_the_user_holds_is_not_said_to_have_been_raised():
+    fit = seird.fit(cases_alone([0, 1, 4, 10, 22], 130), fixed={"reported_share": 0.9})
+    assert "contradict" not in " ".join(fit.notes)
+
+
+def test_a_share_that_would_soon_leave_nobody_to_infect_is_named():
+    data = cases_alone([100, 200, 400, 800, 1600, 2400, 3600], 1e5)
+    assert "up to 10% are infected each week" in " ".join(seird.fit(data).notes)
+    assert "each week" not in " ".join(seird.fit(data, fixed={"reported_share": 0.9}).notes)
+
+
 def test_only_the_contradicted_region_gets_a_higher_share():
     cases = np.array([[0, 1, 4, 10, 22], [50, 60, 55, 58, 62]]).T
     fit = seird.fit(cases_alone(cases, np.array([130, 1e5])))

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from seird_core.datasets.ages.strata import known_share, streams_by_age
 from seird_core.datasets.names import listing
+from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.models.diseases.disease import FIRST_DISEASE, built_in
 from seird_core.models.extended.channels import has_own_unit
-from seird_core.models.extended.declaration import MOST_INFECTED, most_implied
+from seird_core.models.extended.declaration import MOST_INFECTED, implied_infected, most_implied
+from seird_core.models.model import SHARED
 from seird_core.models.reports import unreported_notes
 
 if TYPE_CHECKING:
@@ -18,12 +21,13 @@ if TYPE_CHECKING:
 
 CAUTION = "Caution: "  # begins a note that is shown beside every result
 _MOSTLY_KNOWN = 0.98  # a share of reports with an age that needs no note
+_LATE_WEEKS, _EXHAUSTING = 2, 0.07  # the share infected in a week that is worth a note
 _UNDECIDED = 0.1  # the chance of a jump that is worth a note
 
 
 def find(filtered: "ExtendedPass") -> Iterator[str]:
     yield _level_note(filtered)
-    yield from _contradictions(filtered)
+    yield from [*_contradictions(filtered)] or _exhaustion(filtered)
     yield from _borrowed(filtered)
     yield from _age_notes(filtered)
     data, anchor = filtered.strata, filtered.layout.streams[0]
@@ -61,10 +65,11 @@ def _level_note(filtered: "ExtendedPass") -> str:
 
 def _contradictions(filtered: "ExtendedPass") -> Iterator[str]:
     data, anchor = filtered.data, filtered.layout.streams[0]
-    default = filtered.model.disease and filtered.model.disease.value(anchor.share)
-    shares = filtered.named_by_region[anchor.share]
+    shares, given = filtered.named_by_region[anchor.share], filtered.model.from_data
     implied = most_implied(data, filtered.named_by_region, filtered.method.ages)
-    raised = (shares > (default or np.inf)) & (implied * shares / (default or 1) > MOST_INFECTED)
+    shared = given.get((anchor.share, SHARED))
+    raised = shares == [given.get((anchor.share, region), shared) for region in data.regions]
+    raised &= not has_own_unit(anchor)
     people = "the whole of an age group" if data.ages else "the whole population"
     for regions, outcome in (
         (implied > MOST_INFECTED, "Raise it, or check the population."),
@@ -76,6 +81,20 @@ def _contradictions(filtered: "ExtendedPass") -> Iterator[str]:
                 f"{CAUTION}the data contradict {anchor.share}. In {where} the {anchor.noun} over "
                 f"that share come near {people}, or pass it. {outcome}"
             )
+
+
+def _exhaustion(filtered: "ExtendedPass") -> Iterator[str]:
+    """An assumed share that is too small makes a growing epidemic seem about to burn out."""
+    data, anchor = filtered.data, filtered.layout.streams[0]
+    lately = select(data, start=data.dates[-1] - pd.Timedelta(weeks=_LATE_WEEKS, days=-1))
+    implied = implied_infected(lately, filtered.named_by_region, anchor) / _LATE_WEEKS
+    if len(regions := np.flatnonzero(implied > _EXHAUSTING)):
+        where = listing([data.labels[i] for i in regions], 4)
+        yield (
+            f"{CAUTION}in {where}, this {anchor.share} means that up to {implied.max():.0%} are "
+            "infected each week. So the trend and the forecast expect a fall, for want of people "
+            "to infect. If more of the infections are seen, raise it."
+        )
 
 
 def _age_notes(filtered: "ExtendedPass") -> Iterator[str]:

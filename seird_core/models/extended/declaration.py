@@ -143,12 +143,11 @@ def _centred(parameter: Parameter, value: float) -> Parameter:
     return replace(parameter, default=value, bounds=bounds)
 
 
-def implied_infected(data: Dataset, values: dict[str, Floats]) -> Floats:
+def implied_infected(data: Dataset, values: dict[str, Floats], anchor: Stream) -> Floats:
     """By region, the most that the anchor's reports imply were lately infected.
 
     It is a share of those not immune at the start, so above 1 it is impossible.
     """
-    anchor = anchor_of(data)
     if has_own_unit(anchor):
         return np.zeros(len(data.regions))
     counts = np.nan_to_num(usable(data.by_region(anchor.name))) / report_unit(anchor, data)
@@ -165,8 +164,8 @@ def implied_infected(data: Dataset, values: dict[str, Floats]) -> Floats:
 def most_implied(data: Dataset, values: dict[str, Floats], ages: ByAge | None) -> Floats:
     """By region: `implied_infected`, in the age group where it is highest."""
     if not ages:
-        return implied_infected(data, values)
-    implied = implied_infected(ages.strata, ages.by_stratum(values))
+        return implied_infected(data, values, anchor_of(data))
+    implied = implied_infected(ages.strata, ages.by_stratum(values), anchor_of(data))
     return implied.reshape(len(data.regions), -1).max(axis=1)
 
 
