@@ -48,6 +48,15 @@ def fresh_plan(source: str, disease: str = "") -> Plan:
     return validated(Plan, {"outbreak": outbreak, "weeks": _OUTBREAK_WEEKS, "start": date.today()})
 
 
+def on_source(plan: Plan, source: str) -> Plan:
+    """With the fit or the place of `source`, unless it has its own."""
+    if not plan.outbreak:
+        fit = FIRST_FIT if source.startswith(OUTBREAK) else source
+        return plan.model_copy(update={"fit": plan.fit or fit})
+    place = plan.outbreak.place if plan.outbreak.has_place else source.removeprefix(OUTBREAK)
+    return plan.model_copy(update={"outbreak": plan.outbreak.model_copy(update={"place": place})})
+
+
 def source_of(plan: Plan) -> str:
     return f"{OUTBREAK}{plan.outbreak.place}" if plan.outbreak else plan.fit or FIRST_FIT
 

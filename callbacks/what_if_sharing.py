@@ -44,7 +44,7 @@ from seird_core.projection.scenarios.plans import (
     plan_to_link,
 )
 from seird_core.projection.scenarios.setting import Setting
-from seird_core.runs.workspace import FIRST_FIT, workspace
+from seird_core.runs.workspace import workspace
 
 _LONGEST_LINK = 3500  # so that the address is within the 4,094 characters of a bare gunicorn
 _EFFORT = State(WhatIf.EFFORT_START, "value"), State(WhatIf.PROBABILITY, "value")
@@ -208,15 +208,11 @@ def save(*_: Any) -> Node:
     prevent_initial_call=True,
 )
 def load(contents: str | None, source: str) -> tuple[Node, None]:
-    """A file that names no fit applies to the one on the page."""
+    """A file that names no fit or place applies to the one on the page."""
     if contents is None:
         return no_update, None
     try:
-        plan = plan_from_json(base64.b64decode(contents.partition(",")[2]))
-        if not plan.outbreak and not plan.fit:
-            plan = plan.model_copy(
-                update={"fit": FIRST_FIT if source.startswith(form.OUTBREAK) else source}
-            )
+        plan = form.on_source(plan_from_json(base64.b64decode(contents.partition(",")[2])), source)
         with suppress(NotReadyError):
             form.setting_of(plan)
     except InputError as error:

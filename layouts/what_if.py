@@ -169,7 +169,8 @@ def _controls(setting: Setting) -> list[Node]:
         (outbreak and outbreak.origin) or place.regions[0],
         "Or click the map.",
     )
-    begin = date_box(WhatIf.START, "Start date", setting.start, "In or after the data.")
+    when = "Of the first cases." if outbreak else "In or after the data."
+    begin = date_box(WhatIf.START, "Start date", setting.start, when)
     fields = Hospital.model_fields
     capacity = number_box(
         WhatIf.CAPACITY,
@@ -194,7 +195,7 @@ def _controls(setting: Setting) -> list[Node]:
         disease_chooser(setting),
         row(
             html.Div(origin, hidden=not outbreak),
-            html.Div(begin, hidden=bool(outbreak)),
+            html.Div(begin, hidden=bool(outbreak and not outbreak.disease)),
             number_box(WhatIf.WEEKS, "Weeks", plan.weeks, "The horizon."),
             kind="fields",
         ),

@@ -54,7 +54,9 @@ def plan(
     flags = {"start": start, "chance": chance, "doses": doses, "outcome": avert}
     flags |= {"days": days, "efficacy": efficacy}
     values: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
-    values["plan"] = _with_one_scenario(setting.plan, scenario)
+    values["plan"] = _with_one_scenario(
+        setting.plan, scenario, setting.ages.bands if setting.ages else None
+    )
     question = validated(CutQuestion, values) if doses is None else validated(DoseQuestion, values)
     with progress_bar() as show:
         found = searches.answer(
@@ -85,9 +87,9 @@ def _check_flags(chance: float | None, doses: int | None, **of_doses: object) ->
             raise InputError(f"--{name} needs --doses.", name)
 
 
-def _with_one_scenario(plan: "Plan", name: str | None) -> "Plan":
+def _with_one_scenario(plan: "Plan", name: str | None, ages: tuple[str, ...] | None) -> "Plan":
     chosen = tuple(each for each in plan.scenarios if name in (None, each.name))
     if len(chosen) > 1 or (name is not None and not chosen):
         names = ", ".join(repr(each.name) for each in plan.scenarios) or "it has none"
         raise InputError(f"Name one of the file's scenarios with --scenario: {names}.", "scenario")
-    return plan.model_copy(update={"scenarios": chosen, "ages": plan.bands})
+    return plan.model_copy(update={"scenarios": chosen, "ages": ages})

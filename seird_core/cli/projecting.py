@@ -36,7 +36,7 @@ def scenario(
     from seird_core.cli.output import emit, notify
     from seird_core.fitting.storage import load_fit
     from seird_core.fitting.summaries import describe_disease, warning_notes
-    from seird_core.projection.scenarios.cautions import age_notes, cautions, hospital_note
+    from seird_core.projection.scenarios.cautions import hospital_note, scenario_notes
     from seird_core.projection.scenarios.comparison import Comparison, compare, read_setting
 
     fit = load_fit(fit_dir)
@@ -46,6 +46,6 @@ def scenario(
     notify(
         describe_disease(setting.disease), *([] if setting.plan.outbreak else warning_notes(fit))
     )
-    notify(*cautions(setting), *age_notes(setting), *filter(None, [hospital_note(setting)]))
+    notify(*scenario_notes(setting), *filter(None, [hospital_note(setting)]))
     for name, outcome, (chance, low, high) in comparison.chances():
         notify(f"{name}: the chance that it {outcome} is {chance:.1%} ({low:.1%} to {high:.1%}).")

@@ -36,7 +36,12 @@ def _of_cuts(answer: CutAnswer) -> str:
 
 def _of_doses(answer: DoseAnswer) -> str:
     question = answer.question
-    doses = f"{question.doses:,.0f} doses"
+    doses = f"{question.doses:,} dose{'' if question.doses == 1 else 's'}"
+    if answer.best.low == answer.best.high == 0:
+        return (
+            f"No split of {doses} averts any {question.outcome} within the horizon. They may be "
+            "too few, or protect too late."
+        )
     if answer.best == answer.plain:
         return f"No split of {doses} averted more {question.outcome} than that by population."
     return (

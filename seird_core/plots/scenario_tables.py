@@ -79,6 +79,8 @@ def _peak_dates(dates: pd.DatetimeIndex) -> str:
     if dates.empty:
         return "–"
     early, peak, late = dates
+    if early == late:
+        return day(peak)
     is_wide = (late - early).days > 300
     edges = (day(each) if is_wide else f"{each.day} {each:%b}" for each in (early, late))
     return f"{day(peak)} ({' to '.join(edges)})"
@@ -132,7 +134,7 @@ def assumptions(setting: Setting) -> list[str]:
             f"so the last {beyond} days are a projection.",
         )
     warned = cautions(setting)  # these are shown beside the results
-    return [
+    lines = [
         describe_disease(setting.disease),
         *map(without_underscores, lines),
         *(note for note in setting.caveats if not note.startswith(CAUTION) and note not in warned),
@@ -141,6 +143,7 @@ def assumptions(setting: Setting) -> list[str]:
         f"Bands hold 95% of {len(drivers.people)} runs, paired between scenarios, "
         f"with seed {plan.seed}.",
     ]
+    return list(dict.fromkeys(lines))  # a fit by age has some of the notes on ages too
 
 
 def _describe_outbreak(outbreak: Outbreak, setting: Setting) -> str:

@@ -58,3 +58,15 @@ def test_measles_dies_out_at_high_immunity_but_not_in_a_region_with_less(page, n
     expect(other.locator("#whatif-chances")).to_have_text(chances.text_content())
     other.goto(download(other, other.get_by_label("Report", exact=True)).as_uri())
     expect(other.locator("section", has_text="How far it goes")).to_contain_text("dies out")
+
+
+def test_an_outbreaks_file_without_a_place_opens_on_the_regions_of_the_page(page, write):
+    page.goto("/what-if?source=texas-flu")
+    traces(page, "whatif-curves")
+    file = write('{"version": 1, "outbreak": {"disease": "measles"}}', "measles.json")
+    page.locator("#whatif-load input").set_input_files(file)
+    expect(page.locator("#whatif-source")).to_have_value("New outbreak in Texas flu")
+    expect(page.get_by_label("Start date")).to_have_value("2026-08-15")
+    page.get_by_label("Start date").fill("2027-01-02")
+    first_day = "document.querySelector('#whatif-curves .js-plotly-plot')?.data?.[0]?.x[0]"
+    page.wait_for_function(f"() => {first_day} == '2027-01-03'")

@@ -262,3 +262,35 @@ def test_texas_s_admissions_lie_in_their_bands_at_each_age(source, disease):
     assert scores["coverage"].min() >= 0.88
     # In 42 weeks a sound band holds every one for one group in nine, so the upper limit is pooled.
     assert scores["coverage"].mean() <= 0.99
+
+
+@pytest.mark.parametrize("how", ["absent", "blank"])
+def test_a_group_that_stops_reporting_neither_vanishes_nor_silences_the_others(truth, fit, how):
+    table = truth.table()
+    is_lost = (table["age"] == BANDS[-1]) & (table["date"] > fit.data.dates[-3])
+    table = table.assign(admissions=table["admissions"].mask(is_lost))
+    partly = quick_fit(load(table[~is_lost] if how == "absent" else table), fixed=held(fit))
+    forecasts = [seird.forecast(each, 1) for each in (partly, fit)]
+    assert forecasts[0].origin == forecasts[1].origin
+    ours, whole = (grid(each.quantiles, "value", level=0.5)[0, -1] for each in forecasts)
+    np.testing.assert_allclose(ours[:-2], whole[:-2], rtol=0.1)
+    np.testing.assert_allclose(ours[-2:], whole[-2:], rtol=0.4)
+
+
+def test_a_fit_needs_no_week_in_which_every_group_is_known(truth):
+    table = truth.table()
+    is_hidden = (table["age"] == BANDS[0]) & (table["date"] > table["date"].min())
+    data = load(table.assign(admissions=table["admissions"].mask(is_hidden)))
+    scores = quick_fit(data).scores.query("age == @BANDS[-1]")
+    assert (scores["coverage"] >= 0.88).all()
+    assert len(scores) > 0
+
+
+def test_a_scenario_says_how_its_ages_differ_from_what_might_be_expected(truth):
+    table = truth.table()
+    unknown = table[table["age"] == BANDS[0]].assign(age="Unknown", population=np.nan)
+    fit = quick_fit(load(pd.concat([table, unknown])))
+    file = {"version": 1, "weeks": 2, "runs": 20, "ages": ["under 3", "3 and over"]}
+    notes = " ".join(seird.run_scenario(fit, file).attrs["notes"])
+    assert "admissions of unknown age are shared among the groups" in notes
+    assert "own age groups, and not 0-2, 3+" in notes

@@ -142,3 +142,28 @@ def test_a_chance_has_the_exact_binomial_interval():
 def test_a_bad_outbreak_is_refused_with_its_cause(fall_fit, outbreak, message):
     with pytest.raises(seird.InputError, match=message):
         seird.run_scenario(fall_fit, {"version": 1, "outbreak": outbreak})
+
+
+def test_an_outbreaks_file_keeps_its_date_and_names_no_place_that_it_was_not_given(lubbock):
+    plan = prepare_setting(Plan(outbreak=Outbreak(disease="flu"), weeks=1), lubbock).plan
+    opened = plan_from_link(plan_to_link(plan))
+    assert (opened.start, opened.outbreak.has_place) == (lubbock.dates[-1].date(), False)
+    placed = Plan(outbreak=Outbreak(place="texas-fall-2020"))
+    assert plan_from_link(plan_to_link(placed)).outbreak.has_place
+
+
+def test_an_outbreak_that_infects_nobody_fills_no_bed(lubbock):
+    runs = runs_of(lubbock, Outbreak(disease="measles", immune=1, infectious=500), weeks=2)
+    assert runs.of("admissions").max() == runs.of("hospitalized").max() == 0
+
+
+def test_an_outbreak_cannot_start_with_more_people_than_live_there(lubbock):
+    with pytest.raises(seird.InputError, match=r"more than the .* people of 1 Lubbock"):
+        runs_of(lubbock, Outbreak(disease="measles", infectious=10**7))
+
+
+def test_the_notes_tell_of_fewer_runs_and_of_the_papers_tests(fall_fit):
+    file = {"version": 1, "outbreak": {"immune": 0.5}, "weeks": 200, "runs": 1000}
+    notes = " ".join(seird.run_scenario(fall_fit, file).attrs["notes"])
+    assert f"room for {2_500_000 // (1400 * 11)} runs" in notes
+    assert "false positives count as cases" in notes

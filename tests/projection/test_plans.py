@@ -219,6 +219,7 @@ def test_doses_go_to_the_old_against_deaths_and_beat_every_simple_split(three):
 def test_doses_that_come_too_late_are_split_by_population(three):
     answer = searches.answer(DoseQuestion(plan=november(weeks=1), doses=1000), three)
     assert (answer.best, answer.best.averted) == (answer.plain, 0)
+    assert "protect too late" in plan_tables.verdict(answer)
 
 
 def test_a_grid_holds_a_plan_and_leaves_other_interventions_alone(fall):

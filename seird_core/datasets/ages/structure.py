@@ -8,7 +8,7 @@ import numpy as np
 
 from seird_core.arrays import Floats
 from seird_core.datasets.ages import texas as texas_ages
-from seird_core.datasets.ages.bands import USUAL_BANDS, membership, regrouping
+from seird_core.datasets.ages.bands import USUAL_BANDS, covered_years, membership, regrouping
 from seird_core.datasets.ages.groups import SETTINGS, Contacts
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.geography import texas
@@ -68,6 +68,8 @@ def age_structure(place: Dataset, bands: Sequence[str] | None = None) -> AgeStru
         notes.append("Texas's contact matrix is borrowed. Bring your own with --contacts.")
     if place.contacts and len(place.contacts.per_day) == 1:
         notes.append("Your contacts name no settings, so they are shared out as Texas's are.")
+    if place.contacts and (covered_years(bands) > covered_years(place.contacts.bands)).any():
+        notes.append("Ages that your contacts leave out are taken to mix as the nearest do.")
     members = membership(bands)
     scale = population.sum(axis=0) / (members @ texas_ages.pyramid())
     pyramid = texas_ages.pyramid() * np.where(members.any(axis=0), scale @ members, scale.mean())

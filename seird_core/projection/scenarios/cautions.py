@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from seird_core.datasets.ages.strata import known_share
+from seird_core.datasets.streams import STREAMS
 from seird_core.models.reports import unreported_notes
 from seird_core.projection.scenarios.setting import Setting
 
@@ -17,6 +19,14 @@ def cautions(setting: Setting) -> list[str]:
             "Take what a cut in schools averts as the most that it could: children are assumed to "
             "spread infection as adults do, and to make up no contacts elsewhere."
         )
+    if (outbreak := setting.plan.own_outbreak) and not outbreak.disease:
+        lines.append(
+            "This outbreak names no disease, so it has the paper's rates and tests, whose false "
+            "positives count as cases."
+        )
+    own, asked = setting.place.ages, setting.plan.ages
+    if own and asked and asked != own.bands:
+        lines.append(f"Results are in the data's own age groups, and not {', '.join(asked)}.")
     lines += _outside_the_bands(setting)
     return lines if setting.plan.outbreak else lines + unreported_notes(setting.place)
 
@@ -34,8 +44,28 @@ def age_notes(setting: Setting) -> list[str]:
             "Results by age are assumed, not fitted: the fit's infections are split by the contact "
             "matrix, keeping its growth, and the immune are spread evenly."
         )
-    severity = f"Severity by age: {setting.disease.severity_by_age.source or 'as you gave it.'}"
-    return [basis, *setting.ages.notes, severity]
+    severity = f"Severity differs by age. {setting.disease.severity_by_age.source}".strip()
+    return [basis, *_unknown_ages(setting), *setting.ages.notes, severity]
+
+
+def _unknown_ages(setting: Setting) -> Iterator[str]:
+    place = setting.place
+    for name in () if setting.plan.outbreak else place.streams:
+        if (known_share(place, name)[-1] < 1).any():
+            yield (
+                f"The {STREAMS[name].noun} of unknown age are shared among the groups, which "
+                "therefore have more here than in a forecast of their reports."
+            )
+
+
+def _runs_note(setting: Setting) -> str | None:
+    runs, asked = len(setting.source.drivers.people), setting.plan.runs
+    return f"There is room for {runs:,} runs of this size, not {asked:,}." if runs < asked else None
+
+
+def scenario_notes(setting: Setting) -> list[str]:
+    """All that goes with a bare table of totals."""
+    return [*cautions(setting), *age_notes(setting), *filter(None, [_runs_note(setting)])]
 
 
 def births_note(setting: Setting) -> str | None:

@@ -18,7 +18,7 @@ from seird_core.errors import check_seed
 from seird_core.fitting.results import Fit
 from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
-from seird_core.projection.scenarios.cautions import age_notes, cautions
+from seird_core.projection.scenarios.cautions import scenario_notes
 from seird_core.projection.scenarios.extinction import Chance, dies_out, passes
 from seird_core.projection.scenarios.plans import AVERTED, BASELINE, plan_from_json
 from seird_core.projection.scenarios.setting import Setting, prepare_setting
@@ -164,7 +164,7 @@ def run_scenario(
     totals = comparison.for_each_age(Comparison.totals)
     totals.attrs = {
         "disease": setting.disease.name,
-        "notes": [*cautions(setting), *age_notes(setting)],
+        "notes": scenario_notes(setting),
         "chances": [
             {"scenario": name, "outcome": outcome, **chance._asdict()}
             for name, outcome, chance in comparison.chances()

@@ -42,7 +42,8 @@ def with_hospital(
     else:
         return simulation
     entry = Output("admissions", "onsets", Channel(admitted), log_scale=scale, follows=follows)
-    if stay is not None:  # the beds start as steady admissions would have filled them
+    is_drawn = all(output.is_drawn for output in drivers.outputs)  # as in a disease's new outbreak
+    if stay is not None:  # the beds start empty then, or else as steady admissions would fill them
         ticks = stay / drivers.tick_days
         channel = Channel(admitted, rate=1 / max(ticks, 1), gain=ticks)
         entering = (
@@ -51,10 +52,9 @@ def with_hospital(
             * admitted
             * np.exp(scale)
         )
-        queue = (entering * (1 / channel.rate - 1))[..., None]
+        queue = (entering * (0 if is_drawn else 1 / channel.rate - 1))[..., None]
         added.append(replace(entry, stream="in_hospital", channel=channel, stages=1, queue=queue))
     if "admissions" not in streams:
         channel = Channel(admitted, unit=1 / drivers.tick_days)
-        is_drawn = all(output.is_drawn for output in drivers.outputs)
         added.append(replace(entry, channel=channel, is_drawn=is_drawn, is_assumed=True))
     return replace(simulation, drivers=replace(drivers, outputs=(*drivers.outputs, *added)))

@@ -12,6 +12,8 @@ from seird_core.arrays import Floats
 from seird_core.datasets.ages.bands import covered_years, label_of, membership, years_of
 from seird_core.datasets.ages.groups import SETTINGS
 from seird_core.datasets.dataset import Dataset
+from seird_core.datasets.reading.ages.labels import name_of
+from seird_core.datasets.reading.layout.groups import age_band
 from seird_core.datasets.selection import find_regions
 from seird_core.errors import InputError
 from seird_core.projection.simulator.effects import Effects
@@ -24,11 +26,15 @@ class Strict(BaseModel):
     )
 
 
-def _in_order(bands: tuple[str, ...]) -> tuple[str, ...]:
+def _in_order(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """They may be written as in a data file."""
+    if not labels:
+        raise InputError("ages is empty. Name some, like 0-4 and 75+, or leave it out.", "ages")
+    bands = (name_of(span) if (span := age_band(label)) else label for label in labels)
     return tuple(map(label_of, sorted({*map(years_of, bands)}, key=lambda years: years.start)))
 
 
-Bands = Annotated[tuple[str, ...], Field(min_length=1, max_length=30), AfterValidator(_in_order)]
+Bands = Annotated[tuple[str, ...], Field(max_length=30), AfterValidator(_in_order)]
 
 
 def _share(default: float, title: str, help: str) -> Any:

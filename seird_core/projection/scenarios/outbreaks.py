@@ -1,7 +1,6 @@
 """A new outbreak at constant rates: the paper's, or one of any disease."""
 
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from seird_core.models.published.runs import Reported, constant_drivers
 from seird_core.models.random_draws import RandomDraws
 from seird_core.projection.scenarios.interventions import Strict
 from seird_core.projection.simulator.inputs import I
-from seird_core.projection.synthetic import FIRST_DAY, FIRST_INFECTIOUS, first_state, origin_in
+from seird_core.projection.synthetic import FIRST_INFECTIOUS, first_state, origin_in
 
 LARGE_OUTBREAK = 100  # infections
 FOR_LIFE = 1e6  # days of immunity, or more
@@ -81,8 +80,10 @@ class Outbreak(Strict):
     def watched_size(self) -> int:
         return self.size or LARGE_OUTBREAK
 
-    def first_day(self, asked: date | None) -> date:
-        return (asked if self.disease else None) or date.fromisoformat(FIRST_DAY)
+    @property
+    def has_place(self) -> bool:
+        """A file that names none is for whichever regions it is opened on."""
+        return "place" in self.model_fields_set
 
     def declared(self, disease: Disease) -> Model:
         return _declare(disease) if self.disease else published.MODEL
@@ -113,7 +114,9 @@ def outbreak_drivers(
 ) -> Drivers:
     origin, immune = origin_in(place, outbreak.origin), outbreak.immune_shares(place, disease)
     people = first_state(place, origin, outbreak.first_infectious, immune).T.astype(float)
-    first = people[origin, I]
+    if (first := people[origin, I]) < (outbreak.infectious or 0):
+        problem = f"infectious is more than the {first:,.0f} people of {place.labels[origin]}."
+        raise InputError(problem, "infectious")
     note = (
         f"The outbreak starts with {first:,.0f} infectious {'person' if first == 1 else 'people'} "
         f"in {place.labels[origin]}."

@@ -129,6 +129,8 @@ def plan_to_json(plan: Plan, indent: int | None = 1) -> str:
         "version": VERSION,
         **plan.model_dump(mode="json", exclude_none=True),
     }
+    if plan.outbreak and not plan.outbreak.has_place:
+        del document["outbreak"]["place"]
     if len(plan.scenarios) == 1:
         document |= document.pop("scenarios")[0]
     return json.dumps(document, indent=indent, ensure_ascii=False)

@@ -23,6 +23,7 @@ from seird_core.projection.simulator.inputs import Turnover
 from seird_core.projection.simulator.runs import HOSPITALIZED, NO_TURNOVER, Runs, Simulation
 from seird_core.projection.simulator.splitting import risk_by_age, split_by_age
 from seird_core.projection.simulator.starts import from_drivers, from_fit
+from seird_core.projection.synthetic import FIRST_DAY
 
 MOST_CELLS = 2_500_000  # runs times days times strata; fewer runs are made to stay within it
 MOST_WEEKS_FROM_A_FIT = 156
@@ -104,7 +105,10 @@ def prepare_setting(plan: Plan, source: Fit | Dataset, disease: Disease | None =
     )
     caveats: tuple[str, ...] = ()
     if outbreak := plan.outbreak:
-        start = outbreak.first_day(plan.start)
+        start = date.fromisoformat(FIRST_DAY)
+        if outbreak.disease:  # the plan keeps the date, so that its file means the same anywhere
+            start = plan.start or place.dates[-1].date()
+            plan = plan.model_copy(update={"start": start})
         disease = disease or built_in(outbreak.disease or FIRST_DISEASE)
         unsized = outbreak.model_copy(update={"size": None})
         simulation = _from_outbreak(place, unsized, disease, days, runs, plan.seed, turnover)
