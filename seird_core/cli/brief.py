@@ -8,16 +8,19 @@ from typing import Annotated, Any
 
 import typer
 
-from seird_core.cli.options import Fixed, Model, OutFile, Seed, numbers, takes_data
+from seird_core.cli.options import Fixed, Model, Seed, numbers, takes_data
 from seird_core.errors import InputError
 
+Out = Annotated[
+    Path | None, typer.Option(help="A folder for brief.html, or a file whose name ends in .html.")
+]
 Region = Annotated[str, typer.Option(help="The region that it is about, by name or label.")]
 
 
 @takes_data
 def _from_data(
     data: Any,
-    out: OutFile = None,
+    out: Out = None,
     region: Region = "total",
     model: Model = "extended",
     fixed: Fixed = None,
@@ -70,7 +73,8 @@ def _write(fit: Any, region: str, out: Path | None) -> None:
 
     page = document.brief(fit, region)
     if out:
-        write_files(out.parent, {out.name: page.encode()})
+        file = out if out.suffix.lower() in (".html", ".htm") else out / "brief.html"
+        write_files(file.parent, {file.name: page.encode()})
     else:
         sys.stdout.write(page)
     sentences = [answer.sentence for answer in answers(fit, region)]

@@ -20,6 +20,12 @@ def test_a_name_and_its_fit_folder_give_the_same_brief(run, fall):
     assert sentences == page.partition("<script>")[0]
 
 
+def test_out_is_a_folder_unless_it_names_a_page(run):
+    for _ in range(2):  # the second time it exists
+        assert run("brief fit --out monday")[:2] == (0, "")
+    assert [path.name for path in Path("monday").iterdir()] == ["brief.html"]
+
+
 def test_a_brief_from_a_file(run):
     rows = [f"2021-01-{day:02},{400 - 10 * day}" for day in range(2, 31, 7)]
     Path("town.csv").write_text("\n".join(["date,cases", *rows]))
