@@ -63,7 +63,7 @@ def _of_age(
 
 def _unless_last(fit: Fit, origin: str) -> str | None:
     """From the last report, the newest vintage counts, not the one that followed that week."""
-    return None if origin == f"{forecasts.last_reported(fit.data):%Y-%m-%d}" else origin
+    return None if origin == f"{forecasts.last_date(fit):%Y-%m-%d}" else origin
 
 
 def open_page(query: Query) -> Node:

@@ -12,7 +12,7 @@ from seird_core.errors import InputError
 from seird_core.hosting.access import HEALTH_PATH
 from seird_core.plots.brief import brief, find_region
 from seird_core.plots.fit_report import fit_report
-from seird_core.projection.forecasts import last_reported
+from seird_core.projection.forecasts import last_date
 from seird_core.runs.faults import StoreError
 from seird_core.runs.workspace import workspace
 
@@ -70,7 +70,7 @@ def download_brief(reference: str) -> Response:
     fit = workspace().fit(reference)
     region = find_region(fit.data, request.args.get("region", TOTAL))
     page = brief(fit, region, request.args.get("age", ALL_AGES))
-    return _attachment(page.encode(), f"brief-{last_reported(fit.data):%Y-%m-%d}.html")
+    return _attachment(page.encode(), f"brief-{last_date(fit):%Y-%m-%d}.html")
 
 
 def _attachment(content: bytes, name: str) -> Response:

@@ -6,11 +6,11 @@ from seird_core.datasets.dataset import TOTAL
 from seird_core.fitting.results import Fit
 from seird_core.plots.fit_contents import bands_of
 from seird_core.plots.fit_tables import headlines
-from seird_core.projection.forecasts import last_reported
+from seird_core.projection.forecasts import last_date
 
 
 def ages_table(fit: Fit, region: str = TOTAL) -> pd.DataFrame:
-    step, rows = fit.data.dates.get_loc(last_reported(fit.data)), []
+    step, rows = fit.data.dates.get_loc(last_date(fit)), []
     for band in bands_of(fit):
         figures = headlines(fit.of_age(band), region, step)
         rows.append(

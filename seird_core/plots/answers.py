@@ -17,7 +17,7 @@ from seird_core.plots.fit_contents import streams_of
 from seird_core.plots.forecast_charts import forecast_levels
 from seird_core.plots.latest import WEEK, Latest, latest, lead_stream
 from seird_core.plots.wording import chance, day, number, rounded
-from seird_core.projection.forecasts import Forecast, forecast, last_reported
+from seird_core.projection.forecasts import Forecast, forecast, last_date
 
 WEEKS_AHEAD = 4
 _QUIET_WEEKS = 3  # with nothing reported for so long, R_t is only the model's guess
@@ -49,13 +49,13 @@ def weeks_ahead(fit: Fit) -> Forecast:
 
 def describe_last_date(fit: Fit) -> str:
     week = "the week ending " if fit.data.step == "week" else ""
-    return f"Data to {week}{day(last_reported(fit.data))}"
+    return f"Data to {week}{day(last_date(fit))}"
 
 
 @lru_cache(maxsize=4)
 def latest_trends(fit: Fit) -> pd.DataFrame:
     """probability, category and is_seen, by region, the likeliest to be growing first."""
-    data, end = fit.data, last_reported(fit.data)
+    data, end = fit.data, last_date(fit)
     recent = (data.dates > end - _QUIET_WEEKS * WEEK) & (data.dates <= end)
     is_seen = np.any([data.with_total(name)[recent] > 0 for name in streams_of(fit)], axis=(0, 1))
     is_seen[-1] = is_seen.any()

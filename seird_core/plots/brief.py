@@ -29,7 +29,7 @@ from seird_core.plots.maps import region_figure
 from seird_core.plots.outlook_charts import has_seasons, outlook_chart, seasons_chart
 from seird_core.plots.report import Section, render_report
 from seird_core.plots.wording import chance, day, with_interval
-from seird_core.projection.forecasts import last_reported
+from seird_core.projection.forecasts import last_date
 
 _MOST_REGIONS = 12
 
@@ -83,7 +83,7 @@ def _weeks_table(fit: Fit, region: str, stream: str) -> pd.DataFrame:
 def _regions(fit: Fit) -> Section:
     data, trends = fit.data, latest_trends(fit).drop(TOTAL).head(_MOST_REGIONS)
     stream = lead_stream(fit, trends.index[0])
-    step = data.dates.get_loc(last_reported(data))
+    step = data.dates.get_loc(last_date(fit))
     reports = pd.Series(data.by_region(stream)[step], data.regions)[trends.index]
     table = pd.DataFrame(
         {

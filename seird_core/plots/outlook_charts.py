@@ -13,7 +13,7 @@ from seird_core.plots.figures import ACCENT, NEUTRAL, SERIES_COLOURS, Figure, Tr
 from seird_core.plots.fit_charts import reports_chart
 from seird_core.plots.forecast_charts import forecast_levels
 from seird_core.plots.latest import WEEK, Latest, latest, whole_weeks_in
-from seird_core.projection.forecasts import last_reported
+from seird_core.projection.forecasts import last_date
 
 RECENT_WEEKS = 26
 _FORECAST_COLOUR = SERIES_COLOURS[3]  # orange marks a dump, and purple a final value
@@ -29,7 +29,7 @@ def is_long(fit: Fit) -> bool:
 
 def outlook_chart(fit: Fit, region: str, target: str, whole: bool = False) -> Figure:
     """A long series shows only its last weeks, unless the `whole` is asked for."""
-    since = None if whole or not is_long(fit) else last_reported(fit.data) - RECENT_WEEKS * WEEK
+    since = None if whole or not is_long(fit) else last_date(fit) - RECENT_WEEKS * WEEK
     figure = reports_chart(fit, region, target, since)
     levels = forecast_levels(weeks_ahead(fit), region, target)
     if levels.empty:
@@ -39,7 +39,7 @@ def outlook_chart(fit: Fit, region: str, target: str, whole: bool = False) -> Fi
         name = "Forecast, mean of a week's days"
         levels = levels.shift(-3, "D") / (7 if STREAMS[target].adds_over_time else 1)
     low, median, high = levels[0.025], levels[0.5], levels[0.975]
-    end = last_reported(fit.data)
+    end = last_date(fit)
     figure["layout"]["shapes"] = [draw.period(end, levels.index[-1]), *_join(figure, end, median)]
     figure["data"] += draw.estimate(levels.index, low, median, high, name, _FORECAST_COLOUR)
     _make_room(figure, median.max(), high.max())

@@ -163,7 +163,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
         return forecast(fit.whole, weeks, seed, origin).of_age(fit.age)
     if not 1 <= weeks <= MOST_WEEKS:
         raise InputError(f"weeks must be between 1 and {MOST_WEEKS}, not {weeks}.", "weeks")
-    data = known_at(fit.data, origin) if origin else select(fit.data, end=last_reported(fit.data))
+    data = known_at(fit.data, origin) if origin else select(fit.data, end=last_date(fit))
     filtered = fit.filtered(data)
     draws = draw_reports(filtered, weeks, seed)
     cells = draws.cells()
@@ -198,7 +198,9 @@ def known_at(data: Dataset, origin: object) -> Dataset:
     return select(vintages.known_on(data, day), end=origin)
 
 
-def last_reported(data: Dataset) -> pd.Timestamp:
+def last_date(fit: Fit) -> pd.Timestamp:
+    """The last with any report, of any age."""
+    data = fit.whole.data if isinstance(fit, FitOfAge) else fit.data
     return data.dates[steps_with_reports(data)][-1]
 
 

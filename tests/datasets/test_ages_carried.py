@@ -112,6 +112,18 @@ def test_an_update_extends_and_revises_each_age(table):
     assert extend(seird.load(table[:56], by_age=False), [later]).ages is None
 
 
+def test_an_update_keeps_a_last_week_that_lacks_an_age(table):
+    saved = seird.load(table[table["date"] <= "2023-03-25"])
+    later = table[
+        (table["date"] > "2023-03-18") & ((table["date"] <= "2023-03-25") | (table["age"] == "18+"))
+    ]
+    updated, whole = extend(saved, [later]), seird.load(table)
+    np.testing.assert_equal(
+        updated.ages.reports["cases"][-1, :, 1], whole.ages.reports["cases"][-1, :, 1]
+    )
+    assert np.isnan(updated.cases[-1]).all()
+
+
 def test_shapes_are_checked(table):
     data = seird.load(table)
     for change, problem in (

@@ -10,6 +10,7 @@ import seird_core as seird
 from benchmarks.ages import DISEASES, admissions_by_age
 from seird_core.fitting.settings import join_key
 from seird_core.models.sums import Sums
+from seird_core.plots.answers import describe_last_date
 from seird_core.plots.brief import brief
 from seird_core.plots.fit_report import fit_report
 from tests.support.age_truth import BANDS, REGIONS, simulate
@@ -272,6 +273,7 @@ def test_a_group_that_stops_reporting_neither_vanishes_nor_silences_the_others(t
     partly = quick_fit(load(table[~is_lost] if how == "absent" else table), fixed=held(fit))
     forecasts = [seird.forecast(each, 1) for each in (partly, fit)]
     assert forecasts[0].origin == forecasts[1].origin
+    assert describe_last_date(partly.of_age("all")) == describe_last_date(fit.of_age("all"))
     ours, whole = (grid(each.quantiles, "value", level=0.5)[0, -1] for each in forecasts)
     np.testing.assert_allclose(ours[:-2], whole[:-2], rtol=0.1)
     np.testing.assert_allclose(ours[-2:], whole[-2:], rtol=0.4)

@@ -72,6 +72,8 @@ def _last_reported(match: Match) -> pd.Timestamp:
         reported |= np.isfinite(_values(match, name, True)).any(axis=1)
         if name in FIRST_STREAMS:
             reported |= np.isfinite(_values(match, f"cumulative_{name}", False)).any(axis=1)
+        if data.ages and name in data.ages.reports:  # a week may be known for some ages alone
+            reported |= np.isfinite(data.ages.reports[name][:, match.columns]).any(axis=(1, 2))
     if not reported.any():
         raise InputError("The new data have no value for the saved regions.")
     return data.dates[reported][-1]

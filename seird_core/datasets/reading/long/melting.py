@@ -11,6 +11,7 @@ from seird_core.datasets.dataset import Finding
 from seird_core.datasets.publishers import cdc
 from seird_core.datasets.reading.cells.numbers import read_numbers
 from seird_core.datasets.reading.cells.sheet import Rows
+from seird_core.datasets.reading.layout.groups import age_band
 from seird_core.datasets.reading.layout.headings import says_new
 from seird_core.datasets.reading.layout.layout import Layout
 from seird_core.datasets.reading.layout.line_lists import may_be_line_list
@@ -68,7 +69,8 @@ def _value_columns(layout: Layout) -> dict[int, str | None]:
         )
         return dict.fromkeys(layout.date_columns)
     if "date" not in layout.roles:
-        raise _missing(layout, "date", "")
+        is_by_age = sum(map(bool, map(age_band, layout.header[:100]))) > 1
+        raise _missing(layout, "date", " A contact matrix goes with --contacts." * is_by_age)
     named: dict[int, str | None] = {
         layout.roles[r]: r for r in VALUE_ROLES if r in layout.roles and r != "value"
     }
