@@ -179,6 +179,61 @@ def test_a_file_without_zeros_leaves_out_small_counts_but_not_large_ones():
     np.testing.assert_equal(by_age(data), {"0-17": [1, 0, 1, 2], "18+": [50, 51, 52, nan]})
 
 
+BY_SEX = "date,region,age,sex,population,cases"
+PARTS = [("0-17,F,40", 1), ("0-17,M,60", 2), ("18+,F,500", 30), ("18+,M,400", 40)]
+
+
+@pytest.mark.parametrize("flags", [{}, {"by_age": False}])
+def test_a_sum_that_lacks_a_sex_is_missing(flags):
+    data = read(BY_SEX, [f"{d},A,{part},{n}" for d in WEEKS for part, n in PARTS][:-1], **flags)
+    np.testing.assert_equal(only(data), [73, 73, 73, nan])
+    assert "no row for '18+ M'" in notices(data)
+    if not flags:
+        np.testing.assert_equal(by_age(data), {"0-17": [3] * 4, "18+": [70, 70, 70, nan]})
+
+
+@pytest.mark.parametrize("flags", [{}, {"by_age": False}])
+def test_parts_that_are_never_listed_together_all_count_in_the_population(flags):
+    rows = [f"{day},A,{part},1" for day, (part, _) in zip(WEEKS, PARTS, strict=True)]
+    data = read(BY_SEX, rows, **flags)
+    assert (data.population[0], only(data)) == (1000, [1] * 4)
+    assert flags or data.ages.population.tolist() == [[100, 900]]
+    assert "differs between rows" not in notices(data)
+
+
+@pytest.mark.parametrize("flags", [{}, {"by_age": False}])
+def test_a_vintage_need_revise_only_one_age_and_sex(flags):
+    rows = [f"{day},A,{part},{n},2030-01-01" for day in WEEKS for part, n in PARTS]
+    data = read(f"{BY_SEX},as_of", [*rows, f"{WEEKS[-1]},A,18+,M,400,45,2030-01-08"], **flags)
+    assert (data.population[0], only(data)) == (1000, [73, 73, 73, 78])
+
+
+def test_a_vintage_that_revises_one_age_outdates_the_row_of_all_ages():
+    rows = [f"{row},2030-01-01" for row in weekly(YOUNG, OLD, "{day},A,all,1000,999")]
+    data = read(f"{HEADER},as_of", [*rows, f"{WEEKS[-1]},A,18+,900,500,2030-01-08"])
+    assert (data.population[0], only(data)) == (1000, [999, 999, 999, COUNTS[-1] + 500])
+
+
+def test_a_row_of_all_ages_gives_the_population_though_other_dates_lack_it():
+    rows = [*weekly(OLD), *weekly(YOUNG)[:1], f"{WEEKS[0]},A,all,1000,99"]
+    assert read(HEADER, rows).population[0] == 1000
+
+
+def test_an_age_that_a_region_never_has_takes_nobody_from_its_others():
+    rows = weekly(YOUNG, "{day},A,18-64,700,{n}", "{day},A,65+,200,{n}")
+    data = read(HEADER, rows + weekly("{day},B,18-64,70,{n}", "{day},B,65+,2000,{n}"))
+    np.testing.assert_allclose(data.ages.population[1], [1, 70, 2000], rtol=1e-3)
+    assert "Some ages have no population in B" in notices(data)
+
+
+def test_a_running_total_with_no_row_stays_where_it_was_if_gaps_are_zero():
+    rows = [f"{day},A,18+,900,{40 * week}" for week, day in enumerate(WEEKS, 1)]
+    rows += [f"{WEEKS[week]},A,0-17,100,{total}" for week, total in ((0, 5), (1, 5), (3, 6))]
+    header = HEADER.replace("cases", "cumulative_cases")
+    assert only(read(header, rows, gaps_are_zero=True))[1:] == [40, 40, 41]
+    np.testing.assert_equal(only(read(header, rows))[1:], [40, nan, nan])
+
+
 def test_bands_that_change_and_totals_that_start_late_lack_nothing():
     rows = [*weekly(YOUNG), *weekly(OLD)[:2]]
     rows += [f"{day},A,{band},450,7" for day in WEEKS[2:] for band in ("18-64", "65+")]

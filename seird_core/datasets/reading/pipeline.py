@@ -8,7 +8,7 @@ from itertools import chain
 import pandas as pd
 
 from seird_core.datasets.dataset import Dataset, Finding
-from seird_core.datasets.reading.ages.absences import without_partial_sums
+from seird_core.datasets.reading.ages.absences import omits_zeros, without_partial_sums
 from seird_core.datasets.reading.ages.cells import AgeCells, set_ages_aside, with_mended_ages
 from seird_core.datasets.reading.ages.stage import AgeReading, split_ages, with_ages
 from seird_core.datasets.reading.assembly import assemble, refuse_empty
@@ -100,8 +100,9 @@ def read_table(
 ) -> tuple[Table, AgeCells | None]:
     """Of all ages, and its cells by age if those are kept."""
     long = with_mended_ages(melt(layout, options, findings), findings)
+    may_omit_zeros = omits_zeros(long, options)
     long, aside = set_ages_aside(long, options)
-    long = without_partial_sums(long, options, findings)
+    long = without_partial_sums(long, options, findings, may_omit_zeros)
     long = with_one_value_each(long, options, findings, aside is not None)
     long = values.with_percents(long, findings)
     values.refuse_impossible(long)

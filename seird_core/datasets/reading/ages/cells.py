@@ -12,14 +12,13 @@ from seird_core.datasets.publishers.formats import PLAIN_TABLE
 from seird_core.datasets.reading.ages.labels import (
     is_all_ages,
     is_unknown_age,
-    joined,
-    spans_of,
     undone_dates,
 )
 from seird_core.datasets.reading.layout.filters import quoted
 from seird_core.datasets.reading.layout.layout import Heading, Layout
 from seird_core.datasets.reading.layout.line_lists import UNCOUNTED_AGES
 from seird_core.datasets.reading.long.melting import melt
+from seird_core.datasets.reading.long.part_populations import are_apart
 from seird_core.datasets.reading.long.table import KEY, LongTable, slots
 from seird_core.datasets.reading.options import ReadOptions, is_level, stream_of
 
@@ -102,20 +101,22 @@ def _without_levels_by_age(long: LongTable, role: str, is_averaged: bool) -> Lon
 def _with_unrevised_ages(long: LongTable) -> LongTable:
     """A vintage need not repeat the ages that it leaves as they were."""
     cells = long.cells
-    if "as_of" not in cells or {"sex", "subregion"} & {*cells}:
+    if "as_of" not in cells or "subregion" in cells:
         return long
-    labels = [*cells["age"].unique()]
-    spans = spans_of(labels)
-    if any(map(is_all_ages, labels)) or len(joined(spans.values())) < len(spans):
-        return long  # an old total, or a band since split, must not be carried on
+    parts = [name for name in ("age", "sex") if name in cells]
+    # An old total, or a band since split, must not be carried on.
+    cells = cells[~cells["age"].map(is_all_ages).to_numpy(bool)]
+    if cells.empty or not are_apart(cells, parts):
+        return long
     place = [name for name in KEY if name != "as_of"]
-    wanted = cells[[*KEY]].drop_duplicates().merge(cells[[*place, "age"]].drop_duplicates())
-    lacking = wanted.merge(cells[[*KEY, "age"]].drop_duplicates(), how="left", indicator=True)
+    wanted = cells[[*KEY]].drop_duplicates().merge(cells[[*place, *parts]].drop_duplicates())
+    lacking = wanted.merge(cells[[*KEY, *parts]].drop_duplicates(), how="left", indicator=True)
     lacking = lacking[lacking.pop("_merge") == "left_only"]
     carried = pd.merge_asof(
-        lacking.sort_values("as_of"), cells.sort_values("as_of"), on="as_of", by=[*place, "age"]
+        lacking.sort_values("as_of"), cells.sort_values("as_of"), on="as_of", by=[*place, *parts]
     ).dropna(subset="row")
-    return replace(long, cells=pd.concat([cells, carried.astype(cells.dtypes)], ignore_index=True))
+    carried = carried.astype(cells.dtypes)
+    return replace(long, cells=pd.concat([long.cells, carried], ignore_index=True))
 
 
 def _published_ages(layout: Layout, pathogen: str | None) -> dict[int, str]:

@@ -44,9 +44,23 @@ def given_people(
                 "was taken for the region's. If it is each group's, add rows of the age 'all'."
             )
             findings.append(Finding("ages", message))
-        own = own[(own >= 0).all(axis=1) & ~is_regions]
+        own = _with_the_rest(own[~is_regions], areas, findings)
+        own = own[(own >= 0).all(axis=1)]
         people = people.fillna(on_members(own.T, areas, members).T)
     return people
+
+
+def _with_the_rest(own: pd.DataFrame, areas: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Groups that have no population share what the others leave of their area's."""
+    rest = (areas["population"].reindex(own.index) - own.sum(axis=1, min_count=1)).clip(lower=0)
+    is_partial = own.isna().any(axis=1) & (own.nunique(axis=1) > 1) & rest.notna()
+    if len(empty := areas["name"][own.index[is_partial & (rest == 0)]]):
+        message = (
+            f"Some ages have no population in {names.listing([*empty])}, so the results there are "
+            "for the other ages alone. To add them, give each a row with its population."
+        )
+        findings.append(Finding("ages", message))
+    return own.T.fillna((rest / own.isna().sum(axis=1))[is_partial]).T
 
 
 def _in_bands(listed: pd.DataFrame, bands: tuple[str, ...]) -> pd.DataFrame:

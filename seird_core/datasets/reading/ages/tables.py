@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from seird_core.datasets.dataset import Finding
-from seird_core.datasets.reading.ages.absences import omits_zeros
+from seird_core.datasets.reading.ages.absences import omits_zeros, without_partial_sums
 from seird_core.datasets.reading.ages.cells import AgeCells
 from seird_core.datasets.reading.ages.choice import choose_groups
 from seird_core.datasets.reading.long import values
@@ -36,24 +36,27 @@ def split_by_age(
     tables = {}
     for (position, every), groups in zip(aside.items(), cells, strict=True):
         whole = wholes[position]
-        own = {band: _grids(long, options) for band, long in groups.items()}
+        is_sparse = omits_zeros(every.long, options)
+        own = {band: _grids(long, options, is_sparse) for band, long in groups.items()}
         roles = {role for table in own.values() for role in table.series}
         blank = Table(whole.layout, whole.areas.assign(population=float("nan")), {})
-        lists_no_zero = not whole.omits_zeros and omits_zeros(every.long, options)
+        lists_no_zero = is_sparse and not whole.omits_zeros
         tables[position] = {
             band: _like(whole, own.get(band, blank), roles, lists_no_zero) for band in bands
         }
         if lists_no_zero and any(_lacks_rows(whole, own.get(band, blank)) for band in bands):
             message = (
                 f"{whole.layout.sheet.name} has no row of zeros, so the guess is that an age with "
-                "no row had none. If it is unknown, use --no-gaps-are-zero."
+                "no row had none. If it is unknown, use --no-gaps-are-zero. If dates with no row "
+                "had none too, use --gaps-are-zero."
             )
             findings.append(Finding("ages", message))
     averaged = frozenset(role for each in aside.values() for role in each.averaged)
     return AgeTables(bands, tables, averaged)
 
 
-def _grids(long: LongTable, options: ReadOptions) -> Table:
+def _grids(long: LongTable, options: ReadOptions, is_sparse: bool) -> Table:
+    long = without_partial_sums(long, options, [], is_sparse)
     long = values.with_percents(with_one_value_each(long, options, []), [])
     values.refuse_impossible(long)
     return to_grids(values.without_unusable_weeks(long, []))

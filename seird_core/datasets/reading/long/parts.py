@@ -16,8 +16,8 @@ from seird_core.datasets.reading.ages.equal_groups import with_equal_groups_summ
 from seird_core.datasets.reading.layout.filters import picked_columns, quoted, where_flag
 from seird_core.datasets.reading.layout.groups import age_band, is_sex
 from seird_core.datasets.reading.layout.headings import is_rate, role_named_in
-from seird_core.datasets.reading.long.areas import with_given_populations
 from seird_core.datasets.reading.long.melting import labels_of
+from seird_core.datasets.reading.long.part_populations import with_populations
 from seird_core.datasets.reading.long.table import KEY, LongTable, has_repeats, slots
 from seird_core.datasets.reading.long.wholes import without_double_counts
 from seird_core.datasets.reading.options import PART_ROLES, ReadOptions, is_level
@@ -32,7 +32,7 @@ def with_one_value_each(
 ) -> LongTable:
     """Where `ages_are_kept` apart as well, their sum is no news."""
     if not has_repeats(slots(table.cells)):
-        return _with_populations(table, None, findings)
+        return with_populations(table, findings, tells_sum=False)
     adds = options.add_rows or table.layout.publisher.is_tally
     parts = {role: table.layout.heading(role) or role for role in PART_ROLES if role in table.cells}
     table, others = _with_other_dimensions(table, [*parts])
@@ -46,9 +46,7 @@ def with_one_value_each(
     slot = slots(table.cells)
     if [*parts] == ["age"] and table.layout.publisher is PLAIN_TABLE and not adds:
         table = with_equal_groups_summed(table, findings)
-    table = _with_populations(
-        table, slot if has_repeats(slot) else None, findings, bool(told or not parts)
-    )
+    table = with_populations(table, findings, tells_sum=bool(told or not parts))
     if has_repeats(slot) and told:
         over = " and ".join(map(repr, told.values()))
         flag = " To keep one, use --where." if table.layout.roles.keys() & parts.keys() else ""
@@ -135,6 +133,8 @@ def _clash(
         labels = [*table.cells[name].unique()]
         example = next(filter(names.is_whole_group, labels), one[name])
         advice = f"Choose one, as in {where_flag(heading, example)}{why_not}."
+        if why_not and name == "age":
+            advice += " Or keep the ages apart, with --by-age: all ages then get their mean."
         if not why_not and not any(_are_kinds(table, n, c, options) for n, c in others.items()):
             advice += " Only if each case is under just one of them, use --add-rows."
         return InputError(
@@ -145,29 +145,6 @@ def _clash(
     return InputError(
         f"{problem} Keep one, or use --add-rows if they are parts of one count.", "add_rows"
     )
-
-
-def _with_populations(
-    table: LongTable, slot: np.ndarray | None, findings: list[Finding], tells_sum: bool = True
-) -> LongTable:
-    """Parts with different populations add up. Parts that all give the same give the region's."""
-    if table.people.empty:
-        return table
-    is_used = np.bincount(table.cells["row"], minlength=len(table.layout.sheet.codes)) > 0
-    people = table.people[is_used[table.people.index]]
-    if slot is not None:
-        given = table.cells.assign(
-            slot=slot, people=people["people"][table.cells["row"]].to_numpy()
-        )
-        parts = [role for role in PART_ROLES if role in given]
-        by_slot = given.drop_duplicates(["slot", "people", *parts]).groupby("slot")
-        differ = by_slot["people"].nunique() > 1
-        sums = by_slot["people"].sum().where(differ, by_slot["people"].max())
-        people = pd.DataFrame({"area": by_slot["area"].first(), "people": sums})
-        if differ.any() and tells_sum:
-            message = "A region's different populations were taken for its parts', and added up."
-            findings.append(Finding("reading", message))
-    return replace(table, areas=with_given_populations(table.areas, people, findings))
 
 
 def _added_up(table: LongTable, slot: np.ndarray) -> LongTable:
