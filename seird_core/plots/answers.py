@@ -58,6 +58,9 @@ def latest_trends(fit: Fit) -> pd.DataFrame:
     data, end = fit.data, last_date(fit)
     recent = (data.dates > end - _QUIET_WEEKS * WEEK) & (data.dates <= end)
     is_seen = np.any([data.with_total(name)[recent] > 0 for name in streams_of(fit)], axis=(0, 1))
+    if isinstance(fit, FitOfAge) and fit.age == ALL_AGES and (ages := fit.whole.data.ages):
+        for reports in ages.reports.values():  # their sum is missing if any one is
+            is_seen[:-1] |= (reports[recent] > 0).any(axis=(0, 2))
     is_seen[-1] = is_seen.any()
     trends = fit.trend.loc[lambda rows: rows["date"] == end].set_index("region")
     trends = trends.loc[[*data.regions, TOTAL]].assign(is_seen=is_seen)

@@ -10,7 +10,7 @@ import seird_core as seird
 from benchmarks.ages import DISEASES, admissions_by_age
 from seird_core.fitting.settings import join_key
 from seird_core.models.sums import Sums
-from seird_core.plots.answers import describe_last_date
+from seird_core.plots.answers import describe_last_date, latest_trends
 from seird_core.plots.brief import brief
 from seird_core.plots.fit_report import fit_report
 from tests.support.age_truth import BANDS, REGIONS, simulate
@@ -277,6 +277,14 @@ def test_a_group_that_stops_reporting_neither_vanishes_nor_silences_the_others(t
     ours, whole = (grid(each.quantiles, "value", level=0.5)[0, -1] for each in forecasts)
     np.testing.assert_allclose(ours[:-2], whole[:-2], rtol=0.1)
     np.testing.assert_allclose(ours[-2:], whole[-2:], rtol=0.4)
+
+
+def test_a_silent_group_is_named_and_the_others_still_show_a_trend(truth, fit):
+    table = truth.table()
+    is_lost = (table["age"] == BANDS[-1]) & (table["date"] > fit.data.dates[-9])
+    partly = quick_fit(load(table[~is_lost]), fixed=held(fit))
+    assert f"the last week lacks some admissions at ages {BANDS[-1]}" in " ".join(partly.notes)
+    assert latest_trends(partly.of_age("all"))["is_seen"].all()
 
 
 def test_a_fit_needs_no_week_in_which_every_group_is_known(truth):

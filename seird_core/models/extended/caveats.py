@@ -118,6 +118,15 @@ def _age_notes(filtered: "ExtendedPass") -> Iterator[str]:
                 f"{data.dates[lacking][-1]:%Y-%m-%d}, some ages' {noun} are not given. Those "
                 "groups' results then rest on an assumed share of the sum."
             )
+        is_silent = np.isnan(data.ages.reports[name][-1]) & ~is_reported[-1][:, None]
+        if (
+            len(silent := np.compress(is_silent.any(axis=0), structure.bands))
+            and not is_silent.all()
+        ):
+            yield (
+                f"{CAUTION}the last {data.step} lacks some {noun} at ages {listing([*silent])}, so "
+                "those groups' trends, and the sum's, rest on earlier reports and the other ages."
+            )
         if (known := known_share(data, name)[-1].mean()) < _MOSTLY_KNOWN:
             yield (
                 f"Lately {1 - known:.0%} of the {noun} have no age. They count toward each group's "
