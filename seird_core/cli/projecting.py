@@ -47,5 +47,8 @@ def scenario(
         describe_disease(setting.disease), *([] if setting.plan.outbreak else warning_notes(fit))
     )
     notify(*scenario_notes(setting), *filter(None, [hospital_note(setting)]))
+    for name in comparison.runs if "peak_hospitalized" in setting.totals else ():
+        if (over := comparison.chance_over_capacity(name)) is not None:
+            notify(f"{name}: hospital load stays within capacity in {1 - over:.1%} of the runs.")
     for name, outcome, (chance, low, high) in comparison.chances():
         notify(f"{name}: the chance that it {outcome} is {chance:.1%} ({low:.1%} to {high:.1%}).")

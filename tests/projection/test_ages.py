@@ -187,3 +187,12 @@ def test_another_place_is_told_what_it_borrows():
 def test_bad_ages_are_refused_with_their_cause(fall_fit, change, message):
     with pytest.raises(seird.InputError, match=message):
         seird.run_scenario(fall_fit, {"version": 1} | change)
+
+
+def test_contacts_that_are_not_returned_are_named(fall):
+    def notes(per_day):
+        contacts = Contacts(("0-17", "18+"), np.array([per_day], float))
+        return " ".join(age_structure(replace(fall, contacts=contacts)).notes)
+
+    assert "the two were averaged" in notes([[8, 2], [6, 5]])
+    assert "the two were averaged" not in notes([[8, 6], [2, 5]])

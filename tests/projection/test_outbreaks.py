@@ -103,6 +103,44 @@ def test_births_and_other_deaths_change_the_population_at_their_rates(lubbock, a
         assert final[:, 0, 0].sum() > 0.85 * final[..., 0].sum()
 
 
+@pytest.mark.parametrize("ages", [USUAL_BANDS, ("0-84", "85+")])
+def test_as_many_deaths_as_births_keep_the_population_and_its_old(lubbock, ages):
+    outbreak = Outbreak(disease="measles", immune=1, parameters={"r0": 0})
+    births = Births(birth_rate=20)
+    final = runs_of(lubbock, outbreak, weeks=2600, runs=20, births=births, ages=ages).final
+    by_age = final.sum(axis=2).mean(axis=0) / lubbock.population[0]
+    assert by_age.sum() == pytest.approx(1, rel=0.005)
+    assert by_age[-1] > 1e-3
+
+
+def test_the_chance_of_passing_a_few_beds_is_that_of_whole_patients(lubbock):
+    people, random = round(lubbock.population[0]), np.random.default_rng(1)
+    susceptible, exposed, infectious, beds, peak = (
+        np.full(10_000, first) for first in (people - round(0.9 * people) - 20, 0, 20, 0, 0)
+    )
+    for _ in range(84):
+        infections = random.binomial(susceptible, 1 - np.exp(-15 / 3.7 * infectious / people))
+        onsets, exits = random.binomial(exposed, 1 / 8), random.binomial(infectious, 1 / 3.7)
+        susceptible, exposed = susceptible - infections, exposed + infections - onsets
+        infectious += onsets - exits
+        beds += random.binomial(onsets, 0.072) - random.binomial(beds, 1 / 4)
+        peak = np.maximum(peak, beds)
+    runs = runs_of(lubbock, Outbreak(disease="measles", infectious=20), weeks=12, runs=5000)
+    load = runs.of("hospitalized")[..., -1]
+    assert (load == load.round()).all()
+    assert (runs.of("admissions") <= runs.of("hospitalized")).all()
+    for capacity in (10, 20, 30):
+        ours = (load.max(axis=1) > capacity).mean()
+        assert ours == pytest.approx((peak > capacity).mean(), abs=0.025)
+
+
+def test_a_fits_expected_load_is_cautioned_of_beside_few_beds(fall_fit):
+    for capacity, is_cautioned in ((25, True), (2500, False)):
+        file = {"version": 1, "weeks": 1, "runs": 20, "hospital": {"capacity": capacity}}
+        notes = " ".join(seird.run_scenario(fall_fit, file).attrs["notes"])
+        assert ("around 25 beds by about 5" in notes) == is_cautioned
+
+
 def test_a_file_names_a_disease_and_gives_its_chances(fall_fit, write):
     own = write('like = "measles"\n[parameters]\nlatent_period = 12\n', "mumps.toml")
     outbreak = {"disease": str(own), "immune": [0.9] * 11, "size": 5}

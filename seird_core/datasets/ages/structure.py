@@ -13,6 +13,7 @@ from seird_core.datasets.ages.groups import SETTINGS, Contacts
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.geography import texas
 
+_LOPSIDED = 0.2  # of all contacts: more than a survey's noise leaves unreturned
 _TEXAS_PEOPLE = (28e6, 33e6)  # a lone region called Texas is the state if it has about as many
 
 
@@ -73,6 +74,11 @@ def age_structure(place: Dataset, bands: Sequence[str] | None = None) -> AgeStru
     members = membership(bands)
     scale = population.sum(axis=0) / (members @ texas_ages.pyramid())
     pyramid = texas_ages.pyramid() * np.where(members.any(axis=0), scale @ members, scale.mean())
+    if place.contacts and _is_lopsided(place.contacts, pyramid):
+        notes.append(
+            "In your contacts, some group meets another more often than it is met by it, so the "
+            "two were averaged. Rows must be the people who have the contacts."
+        )
     affinity = _affinity(place.contacts, bands, pyramid)
     shares = population / place.population[:, None]
     contacts = affinity[:, None] * shares[:, None, :]
@@ -112,6 +118,11 @@ def _affinity(own: Contacts | None, bands: Sequence[str], pyramid: Floats) -> Fl
         return borrowed
     affinity = _regrouped(own, pyramid, bands)
     return affinity if len(affinity) == len(SETTINGS) else affinity * borrowed / borrowed.sum(0)
+
+
+def _is_lopsided(contacts: Contacts, pyramid: Floats) -> bool:
+    meetings = contacts.per_day.sum(axis=0) * (membership(contacts.bands) @ pyramid)[:, None]
+    return bool(np.abs(meetings - meetings.T).sum() > _LOPSIDED * meetings.sum())
 
 
 def _regrouped(contacts: Contacts, pyramid: Floats, bands: Sequence[str]) -> Floats:

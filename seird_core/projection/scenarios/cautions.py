@@ -7,6 +7,8 @@ from seird_core.datasets.streams import STREAMS
 from seird_core.models.reports import unreported_notes
 from seird_core.projection.scenarios.setting import Setting
 
+_FEW_BEDS = 100  # below this, chance in who is admitted moves the load by over a tenth
+
 
 def cautions(setting: Setting) -> list[str]:
     lines = list(dict.fromkeys(_mistimed(setting)))
@@ -24,6 +26,13 @@ def cautions(setting: Setting) -> list[str]:
             "This outbreak names no disease, so it has the paper's rates and tests, whose false "
             "positives count as cases."
         )
+    capacity = setting.plan.hospital.capacity
+    if capacity and capacity < _FEW_BEDS and not (outbreak and outbreak.disease):
+        lines.append(
+            "Hospital load is an expected number. By chance the true one varies around "
+            f"{capacity:g} beds by about {capacity**0.5:.0f}, so it passes them more often than is "
+            "shown."
+        )
     own, asked = setting.place.ages, setting.plan.ages
     if own and asked and asked != own.bands:
         lines.append(f"Results are in the data's own age groups, and not {', '.join(asked)}.")
@@ -34,11 +43,14 @@ def cautions(setting: Setting) -> list[str]:
 def age_notes(setting: Setting) -> list[str]:
     """Which of the two ways a result by age rests on, and what is borrowed."""
     if not setting.ages:
-        return []
+        return ["Your contacts count only if ages are asked for."] * bool(setting.place.contacts)
     if setting.source.ages:
         basis = "Results by age rest on the reports by age."
     elif setting.plan.outbreak:
-        basis = "Ages mix by the contact matrix, which is scaled to keep each region's R₀."
+        basis = (
+            "Ages mix by the contact matrix, scaled to keep each region's R₀. Infections and "
+            "admissions then fall unevenly, so the baseline differs from one without ages."
+        )
     else:
         basis = (
             "Results by age are assumed, not fitted: the fit's infections are split by the contact "
@@ -65,7 +77,11 @@ def _runs_note(setting: Setting) -> str | None:
 
 def scenario_notes(setting: Setting) -> list[str]:
     """All that goes with a bare table of totals."""
-    return [*cautions(setting), *age_notes(setting), *filter(None, [_runs_note(setting)])]
+    return [
+        *cautions(setting),
+        *age_notes(setting),
+        *filter(None, [births_note(setting), _runs_note(setting)]),
+    ]
 
 
 def births_note(setting: Setting) -> str | None:

@@ -41,8 +41,15 @@ def with_hospital(
         admitted, scale = share * (drivers.detected if "cases" in streams else 1), np.log(risk)
     else:
         return simulation
-    entry = Output("admissions", "onsets", Channel(admitted), log_scale=scale, follows=follows)
     is_drawn = all(output.is_drawn for output in drivers.outputs)  # as in a disease's new outbreak
+    entry = Output(
+        "admissions",
+        "onsets",
+        Channel(admitted),
+        log_scale=scale,
+        follows=follows,
+        is_drawn=is_drawn,
+    )
     if stay is not None:  # the beds start empty then, or else as steady admissions would fill them
         ticks = stay / drivers.tick_days
         channel = Channel(admitted, rate=1 / max(ticks, 1), gain=ticks)
@@ -56,5 +63,5 @@ def with_hospital(
         added.append(replace(entry, stream="in_hospital", channel=channel, stages=1, queue=queue))
     if "admissions" not in streams:
         channel = Channel(admitted, unit=1 / drivers.tick_days)
-        added.append(replace(entry, channel=channel, is_drawn=is_drawn, is_assumed=True))
+        added.append(replace(entry, channel=channel, is_assumed=True))
     return replace(simulation, drivers=replace(drivers, outputs=(*drivers.outputs, *added)))

@@ -48,6 +48,7 @@ class Ages(NamedTuple):
     infection_shares: Floats  # (strata,): of its region's
     log_risk: Floats  # (strata, outputs), while a baseline is being split; otherwise empty
     ageing: Floats  # (ages,): the share who leave each band in a year
+    frailty: Floats  # (ages,): the relative chance of dying of other causes
 
 
 class Inputs(NamedTuple):

@@ -91,6 +91,20 @@ def _draw_tick(inputs: Inputs, people: Amount, chance: Amount, cell: Cell) -> Am
 
 
 @inlined
+def _draw_output(
+    inputs: Inputs, cell: Cell, source: Amount, own: Amount, stages: int, rate: Amount
+) -> Amount:
+    """`delay` for whole people. Outputs share their draws, so the admitted fill the beds."""
+    slots = slots_of(inputs, cell, 1)
+    present = binomial(source, own[SHARE], slots[0], inputs.normal)
+    if stages == 0:
+        return present
+    present += own[0]
+    own[0] = present - binomial(present, rate + 0.0 * present, slots[1], inputs.normal)
+    return rate * present
+
+
+@inlined
 def _observe(inputs: Inputs, state: State, flows: Amount, cell: Cell, seen: Amount) -> None:
     """Write a tick's outcomes, each as its value on one day."""
     (_, tick, stratum), per_day = cell, 1 / inputs.tick_days
@@ -105,11 +119,12 @@ def _observe(inputs: Inputs, state: State, flows: Amount, cell: Cell, seen: Amou
             channel_of(inputs, stratum, output),
             output_of(inputs, state, stratum, output),
         )
-        entering = sources[wire.source] * own[SHARE]
         if wire.is_drawn:
-            slot = slots_of(inputs, cell, 1)[output & 3]
-            entering = binomial(sources[wire.source], own[SHARE], slot, inputs.normal)
-        leaving = delay(own, wire.stages, channel.rate, entering)
+            leaving = _draw_output(
+                inputs, cell, sources[wire.source], own, wire.stages, channel.rate
+            )
+        else:
+            leaving = delay(own, wire.stages, channel.rate, sources[wire.source] * own[SHARE])
         seen[wire.outcome] += (channel.gain * leaving + own[BACKGROUND]) * channel.unit
     if inputs.case_outcome >= 0:
         found = (1 - inputs.detected[stratum]) * (1 - inputs.effects.undetected[tick, stratum])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seird_core.arrays import Floats
-from seird_core.datasets.ages.bands import ALL_AGES, years_of
+from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.ages.structure import AgeStructure
 from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.streams import STREAMS
@@ -24,6 +24,7 @@ from seird_core.projection.simulator.inputs import (
     Inputs,
     Turnover,
 )
+from seird_core.projection.simulator.turnover import ageing_and_frailty
 from seird_core.simd.lanes import WIDTH
 from seird_core.threads import in_threads, thread_count
 
@@ -183,7 +184,7 @@ class Simulation:
             for index, each in enumerate(drivers.outputs)
         ]
         shares = self.ages.infection_shares.ravel() if self.ages else np.ones(len(place.regions))
-        widths = [len(years_of(band)) for band in (self.ages.bands if self.ages else ["0+"])]
+        bands = self.ages.bands if self.ages else ["0+"]
         return Inputs(
             population=np.maximum(self.population.ravel().round(), 1),
             contact=place.contact.repeat(ages) if drivers.contact is None else drivers.contact,
@@ -191,7 +192,7 @@ class Simulation:
             importation=drivers.importation,
             detected=drivers.detected,
             coupling=self._neighbours,
-            ages=Ages(ages, shares, log_risk, 1 / np.array(widths)),
+            ages=Ages(ages, shares, log_risk, *ageing_and_frailty(bands)),
             turnover=Turnover(*map(float, self.turnover)),
             wiring=np.array(wiring, OUTPUT_WIRING),
             channels=channels,
