@@ -4,7 +4,7 @@ import hashlib
 import logging
 import secrets
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 from flask import Flask, Response, g, request
@@ -95,9 +95,20 @@ def _refusal(configuration: Configuration, password: PasswordCheck, token: str) 
 
 def _proxy_user(configuration: Configuration) -> str:
     """Anyone can send the header, so it counts only from a trusted address."""
-    if configuration.user_header and _is_trusted(configuration, _parsed(request.remote_addr)):
-        return request.headers.get(configuration.user_header, "").strip()
-    return ""
+    user = request.headers.get(configuration.user_header, "") if configuration.user_header else ""
+    if user and not _is_trusted(configuration, _parsed(request.remote_addr)):
+        _warn_of_proxy(request.remote_addr)
+        return ""
+    return user.strip()
+
+
+@lru_cache(maxsize=256)
+def _warn_of_proxy(address: str) -> None:
+    log.warning(
+        "The user's header from %s was ignored. If that is your proxy, list it in "
+        "SEIRD_TRUSTED_PROXIES.",
+        address,
+    )
 
 
 def _sender(configuration: Configuration) -> IPv4Address | IPv6Address | None:

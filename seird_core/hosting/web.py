@@ -9,6 +9,7 @@ from typing import Any
 
 from seird_core.configuration import read_configuration
 from seird_core.hosting.access import warn_of_no_sign_in
+from seird_core.hosting.logs import start_log
 from seird_core.hosting.supervisor import end_with_supervisor, is_loopback
 from seird_core.locations import dashboard_root
 
@@ -66,4 +67,5 @@ def _run_gunicorn(server: Any, address: str) -> None:
 
 if __name__ == "__main__":
     end_with_supervisor()
+    start_log()
     serve(sys.argv[1], int(sys.argv[2]))

@@ -1,11 +1,11 @@
 """The worker process."""
 
-import logging
 import os
 import threading
 
 from seird_core.datasets.publishers.bundled import load_bundled
 from seird_core.fitting.passes import compile_filters
+from seird_core.hosting.logs import start_log
 from seird_core.hosting.supervisor import end_with_supervisor, stop_on_signals
 from seird_core.projection.scenarios.outbreaks import Outbreak
 from seird_core.projection.scenarios.plans import Plan
@@ -21,8 +21,7 @@ def compile_kernels() -> None:
 
 
 def work() -> None:
-    logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("seird_core").setLevel(logging.INFO)
+    start_log()
     if hasattr(os, "nice"):
         os.nice(15)  # a slider should not wait for a fit
     worker = Worker(workspace().jobs)

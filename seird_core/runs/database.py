@@ -17,6 +17,7 @@ from seird_core.runs.schema import REVISION
 
 WAIT_SECONDS = 30  # for a lock
 IDLE_SECONDS = 20  # within a transaction. It is the shorter, so a paused process loses its locks.
+SILENT_SECONDS = 40  # for any answer. It is the longest, so a wait for a lock is named as such.
 _WRITE_LOCK = 0x5E12D  # PostgreSQL's advisory lock, which stands in for SQLite's single writer
 
 
@@ -26,19 +27,20 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         if not url:
             _make_home()
-        options = {"timeout": WAIT_SECONDS} if self.is_sqlite else {}
-        self.engine = sa.create_engine(self.url, pool_pre_ping=True, connect_args=options)
-        self._prepare = _prepare_sqlite if self.is_sqlite else _prepare_postgresql
-        sa.event.listen(self.engine, "connect", lambda connection, _: self._prepare(connection))
+        try:
+            self.engine = sa.create_engine(self.url, pool_pre_ping=True)
+        except ArgumentError:  # its words may quote the URL
+            raise InputError(
+                "SEIRD_DATABASE_URL has a host or a port that cannot be read."
+            ) from None
+        sa.event.listen(self.engine, "do_connect", lambda *_: self.connect())
         with self.writing() as connection:
             migrate(connection)
 
     def connect(self) -> Any:
-        """A connection of the driver's own, outside the pool but made in the same way."""
+        """A connection of the driver's own, for the pool or the queue."""
         arguments, keywords = self.engine.dialect.create_connect_args(self.url)
-        connection = self.engine.dialect.connect(*arguments, **keywords)
-        self._prepare(connection)
-        return connection
+        return (_to_sqlite if self.is_sqlite else _to_postgresql)(*arguments, **keywords)
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -107,8 +109,10 @@ def parse_url(text: str) -> sa.URL:
         query = {"connect_timeout": "5", **url.query}
         return url.set(drivername="postgresql+psycopg", query=query)
     if url.get_backend_name() != "sqlite" or not url.database:
-        raise InputError("SEIRD_DATABASE_URL must be a postgresql:// URL or a sqlite:/// file.")
-    return url
+        raise InputError(
+            "SEIRD_DATABASE_URL must be a postgresql:// URL with one host, or a sqlite:/// file."
+        )
+    return url.set(drivername="sqlite")
 
 
 def _make_home() -> None:
@@ -118,13 +122,20 @@ def _make_home() -> None:
         raise StoreError(f"Cannot make SEIRD_HOME, {home()}: {error.strerror}.") from None
 
 
-def _prepare_sqlite(connection: Any) -> None:
+def _to_sqlite(*arguments: Any, **keywords: Any) -> Any:
+    connection = sqlite3.connect(*arguments, **keywords | {"timeout": WAIT_SECONDS})
     connection.execute("PRAGMA foreign_keys = ON")
     with suppress(sqlite3.OperationalError):  # another process is switching it at this moment
         connection.execute("PRAGMA journal_mode = WAL")
+    return connection
 
 
-def _prepare_postgresql(connection: Any) -> None:
+def _to_postgresql(*arguments: Any, **keywords: Any) -> Any:
+    from seird_core.runs.postgresql import ImpatientConnection  # slow to import
+
+    connection = ImpatientConnection.connect(*arguments, **keywords)
+    connection.seconds = SILENT_SECONDS
     connection.execute(f"SET lock_timeout = '{WAIT_SECONDS}s'")
     connection.execute(f"SET idle_in_transaction_session_timeout = '{IDLE_SECONDS}s'")
     connection.commit()
+    return connection

@@ -13,7 +13,7 @@ _FULL = "is on a disk that is full"
 _CAUSES = {  # the first clue that is found decides
     "disk is full": _FULL,
     "no space": _FULL,
-    "readonly": "is read-only",
+    "readonly": "is read-only to this user (see who owns its file and folder)",
     "read-only": "is read-only",
     "locked": "is busy",
     "lock timeout": "is busy",
@@ -23,6 +23,9 @@ _CAUSES = {  # the first clue that is found decides
     "authentication failed": "refused the user name or password",
     "no password supplied": "asks for a password",
     "connection option": "has an unknown option in its URL",
+    "sslmode": "does not take the sslmode in its URL",
+    'fatal:  database "': "named in the URL does not exist",
+    "no answer came": "does not answer",
     "connect": "cannot be reached",
     "resolve host": "cannot be reached",
     "unable to open": "cannot be opened",

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import threading
+import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -33,6 +34,7 @@ _PARSERS: dict[str, Any] = {
     "backtest": backtest_from_bytes,
 }
 _opening = threading.Lock()
+_failure: dict[float, str] = {}  # the last to open the store: when, and why
 
 
 class Workspace:
@@ -109,8 +111,18 @@ class Workspace:
 
 
 def workspace() -> Workspace:
+    """Those who waited for an opening that failed share its fault, and do not each try again."""
+    asked = time.monotonic()
     with _opening:
-        return _workspace_of(os.getpid())
+        for failed, cause in _failure.items():
+            if failed > asked:
+                raise StoreError(cause)
+        try:
+            return _workspace_of(os.getpid())
+        except StoreError as error:
+            _failure.clear()
+            _failure[time.monotonic()] = str(error)
+            raise
 
 
 @cache

@@ -52,6 +52,13 @@ def test_a_proxys_header_counts_only_from_a_trusted_address():
     assert ask("127.0.0.9", User="ann").status_code == ask("127.0.0.1").status_code == 401
 
 
+def test_a_header_that_is_ignored_is_logged_once(caplog):
+    site = client(user_header="User")
+    for _ in range(2):
+        site.get("/who", headers={"User": "ann"}, environ_base={"REMOTE_ADDR": "127.0.0.8"})
+    assert caplog.text.count("from 127.0.0.8 was ignored") == 1
+
+
 def test_a_cookie_tells_visitors_apart():
     first, second = client(), client()
     assert first.get("/who").text == first.get("/who").text != second.get("/who").text

@@ -3,6 +3,10 @@
 import shutil
 import sqlite3
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from logging import makeLogRecord
 from types import SimpleNamespace
 
 import psycopg
@@ -13,7 +17,8 @@ from benchmarks.harness import SEIRD, environment
 from seird_core.configuration import Configuration
 from seird_core.errors import InputError
 from seird_core.fitting.settings import FitSettings
-from seird_core.runs import database, worker
+from seird_core.hosting.logs import WithoutRepeats
+from seird_core.runs import database, worker, workspace
 from seird_core.runs.backup import back_up
 from seird_core.runs.database import Database
 from seird_core.runs.faults import StoreError, report_fault
@@ -92,6 +97,57 @@ def test_a_wait_for_a_lock_ends_and_is_logged(open_workspace, url, monkeypatch, 
     assert "lock" in caplog.text
 
 
+def test_a_silent_postgresql_is_given_up_on(postgres, monkeypatch):
+    monkeypatch.setattr(database, "SILENT_SECONDS", 1)
+    store = Database(postgres.new_database())
+    with pytest.raises(StoreError, match="does not answer"), store.reading() as connection:
+        connection.exec_driver_sql("SELECT pg_sleep(20)")
+    with store.reading() as connection:
+        assert connection.scalar(sa.select(1)) == 1
+
+
+def test_those_who_wait_for_a_store_to_open_share_one_failure(monkeypatch):
+    tries = []
+
+    def fail_slowly(_):
+        tries.append(all_asked.wait(30))
+        raise StoreError("It is busy.")
+
+    def ask(_):
+        with pytest.raises(StoreError, match="It is busy"):
+            workspace.workspace()
+
+    asked, all_asked = count(1), threading.Event()
+
+    def clock():
+        if (now := next(asked)) == 3:
+            all_asked.set()
+        return now
+
+    monkeypatch.setattr(workspace, "_workspace_of", fail_slowly)
+    monkeypatch.setattr(workspace, "_failure", {})
+    monkeypatch.setattr(workspace, "time", SimpleNamespace(monotonic=clock))
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(ask, range(3)))
+    assert tries == [True]
+    ask(None)
+    assert len(tries) == 2
+
+
+def test_a_port_or_a_database_that_is_not_there_is_named(postgres):
+    with pytest.raises(InputError, match="a port that cannot be read"):
+        Database("postgresql://ann@/name?host=localhost&port=abc")
+    with pytest.raises(StoreError, match="does not exist"):
+        Database(f"{postgres.new_database()}_absent")
+
+
+def test_a_fault_is_logged_once_a_minute():
+    sieve = WithoutRepeats()
+    faults = [("away", 0), ("away", 1), ("full", 2), ("away", 59), ("away", 61)]
+    kept = [sieve.filter(makeLogRecord({"msg": text, "created": time})) for text, time in faults]
+    assert kept == [True, False, True, False, True]
+
+
 def test_progress_and_heartbeats_pass_a_held_lock(open_workspace, postgres, monkeypatch, caplog):
     monkeypatch.setattr(database, "WAIT_SECONDS", 1)
     work, seen = open_workspace(postgres.new_database()), []
@@ -115,10 +171,10 @@ def test_progress_and_heartbeats_pass_a_held_lock(open_workspace, postgres, monk
     ("free", "cause"), [(0, "disk that is full"), (2**30, "could not read or write its disk")]
 )
 def test_a_full_disk_at_the_start_is_named(tmp_path, monkeypatch, free, cause):
-    def fail(_):
+    def fail(*_, **__):
         raise sqlite3.OperationalError("disk I/O error")  # SQLite's words on a full disk
 
-    monkeypatch.setattr(database, "_prepare_sqlite", fail)
+    monkeypatch.setattr(database, "_to_sqlite", fail)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
     with pytest.raises(StoreError, match=cause):
         Database(f"sqlite:///{tmp_path}/store.db")
