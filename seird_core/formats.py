@@ -89,4 +89,5 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         for path in partial.values():
             with suppress(OSError):
                 path.unlink()
-        raise InputError(f"Cannot write to {folder}: {error.strerror}.", "out") from None
+        where = error.filename2 or folder  # a file's own name, if that is what was refused
+        raise InputError(f"Cannot write to {where}: {error.strerror}.", "out") from None

@@ -13,6 +13,7 @@ from seird_core.datasets.ages.bands import ALL_AGES, YEARS, years_of
 from seird_core.datasets.ages.views import check_age, of_age, result_levels, rows_of_age
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
+from seird_core.errors import InputError
 from seird_core.fitting.nowcast import nowcast_table
 from seird_core.fitting.replay import Replay
 from seird_core.fitting.settings import SHARED, FitSettings
@@ -208,6 +209,11 @@ class FitOfAge(Fit):
 
     def filtered(self, data: Dataset | None = None) -> FilterPass:
         return self.whole.filtered(data)
+
+
+def check_is_fit(fit: object) -> None:
+    if not isinstance(fit, Fit):
+        raise InputError(f"Give what fit() or load_fit() returns, not a {type(fit).__name__}.")
 
 
 class _FindingsOfAge:

@@ -186,7 +186,10 @@ def lateness_notes(data: Dataset, predictions: pd.DataFrame) -> Iterator[str]:
     """How late reports were allowed for, or a sign that they should be."""
     if data.completeness:
         shares = ", ".join(f"{share:.0%}" for share in data.completeness)
-        yield f"The counts of the newest weeks are taken to be {shares} complete, as given."
+        if any(STREAMS[name].is_count for name in data.streams):
+            yield f"The counts of the newest weeks are taken to be {shares} complete, as given."
+        else:
+            yield f"{CAUTION}the completeness is for counts, so it changes nothing here."
     elif data.revisions is not None:
         yield f"Late reports are allowed for, from the revisions up to {data.as_of:%Y-%m-%d}."
     else:

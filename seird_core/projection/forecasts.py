@@ -23,7 +23,7 @@ from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.errors import InputError
-from seird_core.fitting.results import Fit, FitOfAge
+from seird_core.fitting.results import Fit, FitOfAge, check_is_fit
 from seird_core.models.reports import usable
 from seird_core.projection.draws import LEVELS, MOST_WEEKS, Draws, completed, draw_reports
 from seird_core.projection.season import Season, draw_season
@@ -159,6 +159,7 @@ def forecast(fit: Fit, weeks: int = 4, seed: int = 1, origin: object = None) -> 
     Returns:
         A `Forecast`.
     """
+    check_is_fit(fit)
     if isinstance(fit, FitOfAge):
         return forecast(fit.whole, weeks, seed, origin).of_age(fit.age)
     if not 1 <= weeks <= MOST_WEEKS:

@@ -60,6 +60,21 @@ def test_a_scenarios_curves_agree_with_its_totals(fall_fit):
     assert sum(curves["Masks"]) < sum(curves["Baseline"])
 
 
+def test_a_curve_may_be_named_as_its_total_is(fall_fit):
+    file = {"version": 1, "weeks": 2, "runs": 20}
+    peak, load = (
+        seird.plot_scenario(fall_fit, file, outcome=name)
+        for name in ("peak_hospitalized", "hospitalized")
+    )
+    assert peak == load
+
+
+def test_data_in_place_of_a_fit_are_refused(fall):
+    for call in (seird.forecast, lambda data: seird.run_scenario(data, {"version": 1})):
+        with pytest.raises(seird.InputError, match="not a Dataset"):
+            call(fall)
+
+
 def test_an_age_group_is_plotted_alone():
     data = seird.load(age_truth.simulate(1, weeks=12).table())
     fit, band = seird.fit(data, disease="flu", **QUICKLY), data.ages.bands[0]

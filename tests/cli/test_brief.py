@@ -26,6 +26,12 @@ def test_out_is_a_folder_unless_it_names_a_page(run):
     assert [path.name for path in Path("monday").iterdir()] == ["brief.html"]
 
 
+def test_a_folder_in_a_files_place_is_named(run):
+    Path("page.html").mkdir()
+    code, _, said = run("brief fit --out page.html")
+    assert (code, "Cannot write to page.html" in said) == (2, True)
+
+
 def test_a_brief_from_a_file(run):
     rows = [f"2021-01-{day:02},{400 - 10 * day}" for day in range(2, 31, 7)]
     Path("town.csv").write_text("\n".join(["date,cases", *rows]))

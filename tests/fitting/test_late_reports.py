@@ -77,3 +77,12 @@ def test_a_sudden_fall_at_the_end_is_named_and_given_shares_mend_it():
     )
     np.testing.assert_allclose(*medians, rtol=0.1)
     np.testing.assert_allclose(mended.nowcast["estimate"][::2], complete[-2:], rtol=0.02)
+
+
+def test_a_completeness_is_said_to_change_nothing_in_levels():
+    data = seird.load(
+        "texas-flu", start="2024-10-01", end="2025-01-11", regions="1", completeness=0.6
+    )
+    notes = " ".join(seird.fit(data, iterations=3).notes)
+    assert "it changes nothing here" in notes
+    assert "as given" not in notes

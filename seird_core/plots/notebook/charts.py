@@ -105,7 +105,8 @@ def plot_scenario(
     """
     setting = read_setting(fit, scenario, seed)
     region = _region(setting.place, region)
-    outcome = _chosen(outcome or outcomes.first_curve(setting), setting.outcomes, "outcome")
+    outcome = (outcome or outcomes.first_curve(setting)).removeprefix("peak_")
+    outcome = _chosen(outcome, setting.outcomes, "outcome")
     check_age(age, setting.ages.bands if setting.ages else ())
     chart = curves_chart(compare(setting).at_age(age), outcome, region)
     title = outcomes.outcome_title(setting, outcome, region)

@@ -15,7 +15,7 @@ from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.reading.files import open_source
 from seird_core.errors import check_seed
-from seird_core.fitting.results import Fit
+from seird_core.fitting.results import Fit, check_is_fit
 from seird_core.models.diseases.disease import BUILT_IN, find_disease
 from seird_core.models.distributions import INTERVAL
 from seird_core.projection.scenarios.cautions import scenario_notes
@@ -176,6 +176,7 @@ def run_scenario(
 def read_setting(
     fit: Fit, scenario: Mapping[str, Any] | str | os.PathLike[str], seed: int | None
 ) -> Setting:
+    check_is_fit(fit)
     is_file = not isinstance(scenario, Mapping)
     plan = plan_from_json(
         open_source(Path(str(scenario))).content if is_file else json.dumps(scenario, default=str)
