@@ -15,6 +15,7 @@ _LIVE = {  # an output and an input of the callback that a page's sliders run
 class DashClient:
     def __init__(self, url: str) -> None:
         self.url, self.session = url, requests.Session()
+        self.session.trust_env = False  # or each request would search the environment for a proxy
         self._callbacks = self.session.get(f"{url}/_dash-dependencies").json()
         self._props: dict[str, dict[str, Any]] = {}
 

@@ -85,7 +85,8 @@ def _start(module: str, *arguments: str) -> subprocess.Popen[bytes]:
 
     Not in a session of its own: Linux shares the cores among sessions, however nice they are.
     """
-    environment = os.environ | {_PARENT: str(os.getpid()), "SEIRD_EMBEDDED_WORKER": "false"}
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}  # its idle threads would spin
+    environment |= {_PARENT: str(os.getpid()), "SEIRD_EMBEDDED_WORKER": "false"}
     command = [sys.executable, "-P", "-m", module, *arguments]
     return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, process_group=0)
 

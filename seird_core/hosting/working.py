@@ -23,7 +23,7 @@ def compile_kernels() -> None:
 def work() -> None:
     start_log()
     if hasattr(os, "nice"):
-        os.nice(15)  # a slider should not wait for a fit
+        os.nice(19)  # a slider should not wait for a fit
     worker = Worker(workspace().jobs)
     stop_on_signals(worker.stopping)
     workspace().run_id(FIRST_FIT)

@@ -1,12 +1,13 @@
 """Common random numbers: draws that depend on neither the scenario nor the number of runs."""
 
 import zlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Floats, frozen
 from seird_core.simd.compiled import Amount
 
 _MOST_MIXING = 3.5  # a Student-t's tail beyond about its 99.8th percentile is cut
@@ -22,12 +23,17 @@ class RandomDraws:
     ages: int = 1
     age_bond: float = 0.0  # as in `Sums`
     # Single draws, such as the reports' noise, which each scenario asks for again.
-    _kept: dict[tuple[str, int, int], Floats] = field(
-        default_factory=dict, init=False, compare=False
-    )
+    _kept: dict[Hashable, Floats] = field(default_factory=dict, init=False, compare=False)
 
     def normal(self, purpose: str, size: int = 1, correlation: Amount = 0.0) -> Floats:
         """(runs, regions, size), with this correlation between any two regions."""
+        if size > 1 or not isinstance(correlation, float):
+            return self._correlated(purpose, size, correlation)
+        if (key := (purpose, correlation)) not in self._kept:
+            self._kept[key] = frozen(self._correlated(purpose, size, correlation))
+        return self._kept[key]
+
+    def _correlated(self, purpose: str, size: int, correlation: Amount) -> Floats:
         draws = self._antithetic(purpose, 1 + self.regions, size)
         own = draws[:, 1:]
         if self.age_bond:

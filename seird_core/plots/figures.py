@@ -55,9 +55,8 @@ def plain(values: ArrayLike) -> Any:
     scale = 10.0 ** np.clip(
         5 - np.floor(np.log10(np.where(known & (array != 0), abs(array), 1))), 0, 15
     )
-    cells = (np.round(array * scale) / scale).astype(object)
-    cells[~known] = None
-    return cells.tolist()
+    cells = np.round(array * scale) / scale
+    return (cells if known.all() else np.where(known, cells, np.array(None))).tolist()
 
 
 def translucent(colour: str, opacity: float) -> str:

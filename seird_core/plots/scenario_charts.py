@@ -44,9 +44,10 @@ def thinned(steps: int, most: int) -> slice:
 def curves_chart(comparison: Comparison, outcome: str, region: str = TOTAL) -> Figure:
     setting, traces = comparison.setting, []
     days = thinned(len(setting.dates), _MOST_POINTS)
+    dates = setting.dates.to_numpy()[days]
     for name, colour in scenario_colours(comparison).items():
         low, median, high = comparison.band(name, outcome, region)[:, days]
-        traces += draw.estimate(setting.dates[days], low, median, high, display_name(name), colour)
+        traces += draw.estimate(dates, low, median, high, display_name(name), colour)
     traces += (
         _classical(comparison, outcome, region)
         if setting.plan.outbreak
@@ -81,18 +82,28 @@ def _classical(comparison: Comparison, outcome: str, region: str) -> list[Trace]
 
 
 def _observed(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
-    data, dates = comparison.setting.place, comparison.setting.dates
+    setting, column = comparison.setting, comparison.column(region)
+    return _reports(
+        setting.place, setting.first_day, setting.last_day, outcome, column, comparison.age
+    )
+
+
+@lru_cache(maxsize=8)
+def _reports(
+    data: Dataset, first: date, last: date, outcome: str, column: int, age: str
+) -> list[Trace]:
+    region = (*data.regions, TOTAL)[column]
     name = outcomes.stream_of(outcome)
     if not name or not data.has(name) or stream_wording.is_estimated(data, name, region):
         return []
     middles = data.dates - pd.Timedelta(days=data.step_days // 2)
-    shown = (middles >= dates[0] - pd.Timedelta(weeks=4)) & (middles <= dates[-1])
+    shown = (middles.date >= first - timedelta(weeks=4)) & (middles.date <= last)
     days = data.step_days if is_summed(outcome) else 1
-    if comparison.age != ALL_AGES:
+    if age != ALL_AGES:
         if not data.ages or name not in data.ages.reports:
             return []
-        data = of_age(data, comparison.age)
-    daily = data.with_total(name)[:, comparison.column(region)] / days
+        data = of_age(data, age)
+    daily = data.with_total(name)[:, column] / days
     return [draw.points(middles[shown], daily[shown], "Observed")]
 
 

@@ -1,7 +1,9 @@
 """Scenarios' results and assumptions, worded for a reader."""
 
 from collections import defaultdict
+from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from seird_core.datasets.ages.bands import ALL_AGES
@@ -44,7 +46,15 @@ def comparison_table(comparison: Comparison, region: str = TOTAL) -> pd.DataFram
         columns[display_name(name)] = column
     where = setting.place.label(region)
     where += "" if comparison.age == ALL_AGES else f", aged {comparison.age}"
-    return pd.DataFrame(columns).fillna("–").reset_index(names=where, allow_duplicates=True)
+    return _as_table(where, columns)
+
+
+def _as_table(corner: str, columns: dict[str, dict[str, str]]) -> pd.DataFrame:
+    """By rows of objects, which pandas builds several times sooner than columns of text."""
+    labels = dict.fromkeys(label for column in columns.values() for label in column)
+    rows = [[label, *(column.get(label, "–") for column in columns.values())] for label in labels]
+    headings = pd.Index([corner, *columns], dtype=object)
+    return pd.DataFrame(np.array(rows, object), columns=headings, dtype=object)
 
 
 def age_table(comparison: Comparison, outcome: str, region: str = TOTAL) -> pd.DataFrame:
@@ -60,7 +70,7 @@ def age_table(comparison: Comparison, outcome: str, region: str = TOTAL) -> pd.D
             cells[heading][label] = with_interval(*summary[total], outcomes.rounding_of(total))
     corner = outcomes.outcome_title(setting, total, region)
     corner += "" if region == TOTAL else f" in {setting.place.label(region)}"
-    return pd.DataFrame(cells).reset_index(names=corner, allow_duplicates=True)
+    return _as_table(corner, cells)
 
 
 def _hospital_cells(comparison: Comparison, name: str, region: str) -> dict[str, str]:
@@ -75,8 +85,8 @@ def _hospital_cells(comparison: Comparison, name: str, region: str) -> dict[str,
     return {outcomes.if_assumed(title, comparison.setting): text for title, text in cells.items()}
 
 
-def _peak_dates(dates: pd.DatetimeIndex) -> str:
-    if dates.empty:
+def _peak_dates(dates: list[date]) -> str:
+    if not dates:
         return "–"
     early, peak, late = dates
     if early == late:

@@ -62,11 +62,11 @@ class Workspace:
         return self._parse(self.store.item(self.run_id(reference, model), "fit").id, "fit")
 
     def fit_if_finished(self, reference: str) -> Fit | None:
-        """In one query, since every move of a slider asks."""
+        """In one query at most, since every move of a slider asks. Nobody can delete a kept fit."""
         id = _kept_id(reference, "extended") if reference in BUNDLED else reference
         with suppress(InputError):
-            if self.store.item(id, "fit").status == DONE:
-                return self._parse(id, "fit")
+            if reference in BUNDLED or self.store.item(id, "fit").status == DONE:
+                return self._parse(id, "fit")  # which refuses one that has no result yet
         return None
 
     def backtest(self, id: str) -> Backtest:

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,9 @@ class Comparison:
 
     def band(self, name: str, outcome: str, region: str = TOTAL) -> Floats:
         """(low, median, high) by day."""
-        return interval(self.runs[name].of(outcome)[..., self.column(region)])
+        runs, column = self.runs[name], self.column(region)
+        key = "band", outcome, column, runs.age
+        return runs.kept(key, lambda: interval(runs.of(outcome)[..., column]))
 
     def totals(self, region: str = TOTAL) -> pd.DataFrame:
         """scenario, outcome, median, low, high."""
@@ -106,7 +109,7 @@ class Comparison:
             for name, values in sums.items()
         }
 
-    def peak_dates(self, name: str, region: str = TOTAL) -> pd.DatetimeIndex:
+    def peak_dates(self, name: str, region: str = TOTAL) -> list[date]:
         """The earliest, the median and the latest of the hospital peak's 95% interval.
 
         Runs in which no bed is filled have no peak. If most are such, there are no dates.
@@ -114,8 +117,8 @@ class Comparison:
         load = self.runs[name].of("hospitalized")[..., self.column(region)]
         days = load.argmax(axis=1)[load.max(axis=1) >= 0.5]
         if 2 * len(days) < len(load):
-            return self.setting.dates[:0]
-        return self.setting.dates[interval(days).round().astype(int)]
+            return []
+        return [self.setting.first_day + timedelta(round(day)) for day in interval(days)]
 
     def chance_over_capacity(self, name: str) -> float | None:
         capacity = self.setting.plan.hospital.capacity
@@ -195,16 +198,20 @@ def averted_name(name: str, scenarios: int) -> str:
 
 def total_by_run(runs: Runs, outcome: str, column: int = -1) -> Floats:
     """One of a setting's `totals`. A stream's is the sum of its forecast weekly reports."""
-    if outcome.startswith("peak_"):
-        return runs.of(outcome.removeprefix("peak_"))[..., column].max(axis=1).astype(float)
-    values = runs.of(outcome) if outcome == "infections" else runs.reported(outcome)
-    return values[..., column].sum(axis=1, dtype=float)
+
+    def total() -> Floats:
+        if outcome.startswith("peak_"):
+            return runs.of(outcome.removeprefix("peak_"))[..., column].max(axis=1).astype(float)
+        values = runs.of(outcome) if outcome == "infections" else runs.reported(outcome)
+        return values[..., column].sum(axis=1, dtype=float)
+
+    return runs.kept(("total", outcome, column, runs.age), total)
 
 
 def interval(values: np.ndarray, levels: Floats = INTERVAL) -> Floats:
     """Quantiles over the first axis. A vectorised sort is much quicker than np.quantile."""
-    ordered = np.moveaxis(values, 0, -1).copy()
+    ordered = values.T.copy()
     ordered.sort()
     below, fraction = np.divmod(levels * (len(values) - 1), 1)
     lower, upper = ordered[..., below.astype(int)], ordered[..., below.astype(int) + 1]
-    return np.moveaxis(lower + fraction * (upper - lower), -1, 0)
+    return (lower + fraction * (upper - lower)).T

@@ -1,12 +1,13 @@
 """A simulation, and the runs that it gives under any effects."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seird_core.arrays import Floats
+from seird_core.arrays import Floats, frozen
 from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.ages.structure import AgeStructure
 from seird_core.datasets.dataset import Dataset
@@ -42,11 +43,16 @@ class Runs:
     by_age: NDArray[np.float32]  # (outcomes, runs, days, strata), with no outcomes without ages
     final: Floats  # (runs, strata, S E I R D)
     age: str = ALL_AGES  # the one that is read, unless another is named
-    # By stream and age, and with no age by stratum.
-    _reported: dict[tuple[str, str | None], Floats] = field(default_factory=dict)
+    _kept: dict[Hashable, Floats] = field(default_factory=dict)  # shared by all its ages
 
     def at_age(self, age: str) -> "Runs":
         return replace(self, age=age)
+
+    def kept(self, key: Hashable, work_out: Callable[[], Floats]) -> Floats:
+        """Worked out once: a baseline outlives many moves of a slider."""
+        if key not in self._kept:
+            self._kept[key] = frozen(work_out())
+        return self._kept[key]
 
     def of(self, outcome: str, age: str | None = None) -> NDArray[np.floating]:
         """(runs, days, regions and their total)."""
@@ -57,11 +63,8 @@ class Runs:
 
     def reported(self, name: str, age: str | None = None) -> Floats:
         """(runs, weeks, regions and their total) of a stream, with the noise of its reports."""
-        if (name, None) not in self._reported:
-            self._reported[name, None] = self._draw_reports(name)
-        if (key := (name, age or self.age)) not in self._reported:
-            self._reported[key] = self._summed(name, self._reported[name, None], key[1])
-        return self._reported[key]
+        by_stratum, age = self.kept(name, lambda: self._draw_reports(name)), age or self.age
+        return self.kept((name, age), lambda: self._summed(name, by_stratum, age))
 
     def _draw_reports(self, name: str) -> Floats:
         simulation, index = self.simulation, self.outcomes.index(name)
@@ -77,8 +80,8 @@ class Runs:
     def _summed(self, name: str, by_stratum: np.ndarray, age: str) -> np.ndarray:
         simulation = self.simulation
         values = by_stratum.reshape(*by_stratum.shape[:-1], *simulation.population.shape)
-        if simulation.ages and age != ALL_AGES:
-            band = simulation.ages.bands.index(age)
+        if not simulation.ages or age != ALL_AGES:
+            band = simulation.ages.bands.index(age) if simulation.ages else 0
             values, population = values[..., band], simulation.population[:, band]
         else:
             within = simulation.weights(name)[0]
