@@ -8,7 +8,7 @@ import pandas as pd
 from seird_core.datasets.dataset import Finding
 from seird_core.datasets.reading.ages.labels import is_all_ages, joined, spans_of
 from seird_core.datasets.reading.long.areas import with_given_populations
-from seird_core.datasets.reading.long.table import LongTable, slots
+from seird_core.datasets.reading.long.table import LongTable, has_repeats, slots
 from seird_core.datasets.reading.options import PART_ROLES
 
 
@@ -17,7 +17,20 @@ def with_populations(table: LongTable, findings: list[Finding], tells_sum: bool)
     if table.people.empty:
         return table
     cells, parts = table.cells, [role for role in PART_ROLES if role in table.cells]
-    given = cells.assign(slot=slots(cells), people=table.people["people"][cells["row"]].to_numpy())
+    if not has_repeats(slot := slots(cells)) and not parts:  # each row is a whole area's
+        is_used = np.bincount(cells["row"], minlength=len(table.layout.sheet.codes)) > 0
+        people = table.people[is_used[table.people.index]]
+    else:
+        people = _of_parts(table, slot, parts, findings if tells_sum else [])
+    return replace(table, areas=with_given_populations(table.areas, people, findings))
+
+
+def _of_parts(
+    table: LongTable, slot: np.ndarray, parts: list[str], findings: list[Finding]
+) -> pd.DataFrame:
+    """The columns area and people, with a row for each sum."""
+    cells = table.cells
+    given = cells.assign(slot=slot, people=table.people["people"][cells["row"]].to_numpy())
     given = given.dropna(subset="people").drop_duplicates(["slot", "people", *parts])
     if parts:  # a row of all the parts says it best
         is_whole = np.all([given[name].map(is_all_ages).astype(bool) for name in parts], axis=0)
@@ -31,10 +44,10 @@ def with_populations(table: LongTable, findings: list[Finding], tells_sum: bool)
         is_shared = (by_slot.size() > 1) & ~differ
         summed = _sums_of_parts(given, parts, people["area"][differ], people["area"][is_shared])
         people = pd.concat([people[~people["area"].isin(summed["area"])], summed])
-    if differ.any() and tells_sum:
+    if differ.any():
         message = "A region's different populations were taken for its parts', and added up."
         findings.append(Finding("reading", message))
-    return replace(table, areas=with_given_populations(table.areas, people, findings))
+    return people
 
 
 def are_apart(given: pd.DataFrame, parts: list[str]) -> bool:
