@@ -6,6 +6,7 @@ from seird_core.datasets.ages.strata import known_share
 from seird_core.datasets.streams import STREAMS
 from seird_core.models.reports import unreported_notes
 from seird_core.projection.scenarios.setting import Setting
+from seird_core.projection.simulator.runs import HOSPITALIZED
 
 _FEW_BEDS = 100  # below this, chance in who is admitted moves the load by over a tenth
 
@@ -26,7 +27,7 @@ def cautions(setting: Setting) -> list[str]:
             "This outbreak names no disease, so it has the paper's rates and tests, whose false "
             "positives count as cases."
         )
-    capacity = setting.plan.hospital.capacity
+    capacity = setting.plan.hospital.capacity if HOSPITALIZED in setting.outcomes else None
     if capacity and capacity < _FEW_BEDS and not (outbreak and outbreak.disease):
         lines.append(
             "Hospital load is an expected number. By chance the true one varies around "
