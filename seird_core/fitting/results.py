@@ -211,6 +211,11 @@ class FitOfAge(Fit):
         return self.whole.filtered(data)
 
 
+def whole_of(fit: Fit) -> Fit:
+    """With all its ages, if it is a view of one."""
+    return fit.whole if isinstance(fit, FitOfAge) else fit
+
+
 def check_is_fit(fit: object) -> None:
     if not isinstance(fit, Fit):
         raise InputError(f"Give what fit() or load_fit() returns, not a {type(fit).__name__}.")

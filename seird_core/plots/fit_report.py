@@ -5,7 +5,7 @@ import pandas as pd
 from seird_core.datasets.ages.bands import ALL_AGES
 from seird_core.datasets.dataset import TOTAL
 from seird_core.datasets.quality import summarise
-from seird_core.fitting.results import Fit, FitOfAge
+from seird_core.fitting.results import Fit, FitOfAge, whole_of
 from seird_core.plots import fit_charts, fit_tables
 from seird_core.plots.age_table import ages_table
 from seird_core.plots.fit_contents import bands_of
@@ -28,7 +28,7 @@ def describe_fit(fit: Fit) -> str:
 def _describe_ages(fit: Fit) -> str:
     if isinstance(fit, FitOfAge) and fit.age != ALL_AGES:
         return f"ages {fit.age}, "
-    count = len(bands_of(fit.whole if isinstance(fit, FitOfAge) else fit))
+    count = len(bands_of(whole_of(fit)))
     return f"{count} age groups, " if count > 1 else ""
 
 

@@ -10,7 +10,7 @@ from seird_core.arrays import Floats
 from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.fitting.diagnostics import solved_testing_rates
-from seird_core.fitting.results import Fit, FitOfAge
+from seird_core.fitting.results import Fit, whole_of
 from seird_core.fitting.settings import SHARED
 from seird_core.plots import stream_wording
 from seird_core.plots.fit_charts import region_rows, state_grid
@@ -150,7 +150,7 @@ def regions_headings(fit: Fit) -> dict[str, str]:
 
 
 def parameters_table(fit: Fit) -> pd.DataFrame:
-    fit = fit.whole if isinstance(fit, FitOfAge) else fit  # a group may lack a stream
+    fit = whole_of(fit)  # a group may lack a stream
     model, truth, rows = fit.model, fit.data.truth, []
     for name, region, estimate, low, high in fit.parameters.itertuples(index=False):
         if not bears_on(model.parameter(name), fit.data):

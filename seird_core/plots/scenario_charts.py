@@ -51,7 +51,9 @@ def curves_chart(comparison: Comparison, outcome: str, region: str = TOTAL) -> F
     traces += (
         _classical(comparison, outcome, region)
         if setting.plan.outbreak
-        else _observed(comparison, outcome, region)
+        else _observed(
+            setting.place, setting.first_day, setting.last_day, outcome, region, comparison.age
+        )
     )
     shapes, capacity = _shading(comparison, region), setting.plan.hospital.capacity
     if outcome == HOSPITALIZED and comparison.is_whole(region) and capacity is not None:
@@ -81,18 +83,10 @@ def _classical(comparison: Comparison, outcome: str, region: str) -> list[Trace]
     return [draw.line(setting.dates, values, "Classical SEIRD", NEUTRAL, "dot")]
 
 
-def _observed(comparison: Comparison, outcome: str, region: str) -> list[Trace]:
-    setting, column = comparison.setting, comparison.column(region)
-    return _reports(
-        setting.place, setting.first_day, setting.last_day, outcome, column, comparison.age
-    )
-
-
 @lru_cache(maxsize=8)
-def _reports(
-    data: Dataset, first: date, last: date, outcome: str, column: int, age: str
+def _observed(
+    data: Dataset, first: date, last: date, outcome: str, region: str, age: str
 ) -> list[Trace]:
-    region = (*data.regions, TOTAL)[column]
     name = outcomes.stream_of(outcome)
     if not name or not data.has(name) or stream_wording.is_estimated(data, name, region):
         return []
@@ -103,7 +97,7 @@ def _reports(
         if not data.ages or name not in data.ages.reports:
             return []
         data = of_age(data, age)
-    daily = data.with_total(name)[:, column] / days
+    daily = data.with_total(name)[:, (*data.regions, TOTAL).index(region)] / days
     return [draw.points(middles[shown], daily[shown], "Observed")]
 
 

@@ -23,7 +23,7 @@ from seird_core.datasets.dataset import TOTAL, Dataset
 from seird_core.datasets.selection import select
 from seird_core.datasets.streams import STREAMS
 from seird_core.errors import InputError
-from seird_core.fitting.results import Fit, FitOfAge, check_is_fit
+from seird_core.fitting.results import Fit, FitOfAge, check_is_fit, whole_of
 from seird_core.models.reports import usable
 from seird_core.projection.draws import LEVELS, MOST_WEEKS, Draws, completed, draw_reports
 from seird_core.projection.season import Season, draw_season
@@ -201,7 +201,7 @@ def known_at(data: Dataset, origin: object) -> Dataset:
 
 def last_date(fit: Fit) -> pd.Timestamp:
     """The last with any report, of any age."""
-    data = fit.whole.data if isinstance(fit, FitOfAge) else fit.data
+    data = whole_of(fit).data
     return data.dates[steps_with_reports(data)][-1]
 
 

@@ -34,7 +34,7 @@ _PARSERS: dict[str, Any] = {
     "backtest": backtest_from_bytes,
 }
 _opening = threading.Lock()
-_failure: dict[float, str] = {}  # the last to open the store: when, and why
+_failure: tuple[float, str] | None = None  # the last to open the store: when, and why
 
 
 class Workspace:
@@ -112,16 +112,15 @@ class Workspace:
 
 def workspace() -> Workspace:
     """Those who waited for an opening that failed share its fault, and do not each try again."""
+    global _failure
     asked = time.monotonic()
     with _opening:
-        for failed, cause in _failure.items():
-            if failed > asked:
-                raise StoreError(cause)
+        if _failure and _failure[0] > asked:
+            raise StoreError(_failure[1])
         try:
             return _workspace_of(os.getpid())
         except StoreError as error:
-            _failure.clear()
-            _failure[time.monotonic()] = str(error)
+            _failure = time.monotonic(), str(error)
             raise
 
 

@@ -125,7 +125,7 @@ def test_those_who_wait_for_a_store_to_open_share_one_failure(monkeypatch):
         return now
 
     monkeypatch.setattr(workspace, "_workspace_of", fail_slowly)
-    monkeypatch.setattr(workspace, "_failure", {})
+    monkeypatch.setattr(workspace, "_failure", None)
     monkeypatch.setattr(workspace, "time", SimpleNamespace(monotonic=clock))
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(ask, range(3)))

@@ -3,8 +3,6 @@
 from seird_core.datasets.geography import states, texas
 from seird_core.datasets.names import match_key
 
-_CLOSE = 0.15  # as much as a place has grown in a decade
-
 
 def is_population_of(name: str, people: float) -> bool:
     """`name` may be a state, a county of Texas or one of its regions, by name or code."""
@@ -15,4 +13,4 @@ def is_population_of(name: str, people: float) -> bool:
         *texas.regions()["population"].reindex([name]),
         *states.facts()["population"].reindex([states.code_of(name)]),
     ]
-    return any(abs(people / size - 1) <= _CLOSE for size in known)
+    return any(abs(people / size - 1) <= states.SAME_POPULATION for size in known)

@@ -25,7 +25,7 @@ _TERRITORIES = {
     "78": ("VI", "Virgin Islands", "US Virgin Islands"),
 }
 _NATION = {"us", "usa", "unitedstates", "unitedstatesofamerica", "national"}
-_SAME_POPULATION = 0.15  # as much as a state has grown in a decade
+SAME_POPULATION = 0.15  # as much as a state has grown in a decade
 
 
 @cache
@@ -64,7 +64,7 @@ def identify(regions: Iterable[str], population: ArrayLike) -> list[str] | None:
     if not is_word and not all(region.isdecimal() for region in regions):
         return codes
     ratio = np.asarray(population, float) / facts()["population"].reindex(codes).to_numpy()
-    differs = (np.abs(ratio - 1) > _SAME_POPULATION).any()
+    differs = (np.abs(ratio - 1) > SAME_POPULATION).any()
     return None if differs or {*regions} <= texas.REGION_LABELS.keys() else codes
 
 

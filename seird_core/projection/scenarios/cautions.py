@@ -1,8 +1,10 @@
 """What would mislead a reader who looked only at a scenario's numbers."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from seird_core.datasets.ages.strata import known_share
+from seird_core.datasets.dataset import Dataset
 from seird_core.datasets.streams import STREAMS
 from seird_core.models.reports import unreported_notes
 from seird_core.projection.scenarios.setting import Setting
@@ -58,17 +60,18 @@ def age_notes(setting: Setting) -> list[str]:
             "matrix, keeping its growth, and the immune are spread evenly."
         )
     severity = f"Severity differs by age. {setting.disease.severity_by_age.source}".strip()
-    return [basis, *_unknown_ages(setting), *setting.ages.notes, severity]
+    unknown = () if setting.plan.outbreak else _unknown_ages(setting.place)
+    return [basis, *unknown, *setting.ages.notes, severity]
 
 
-def _unknown_ages(setting: Setting) -> Iterator[str]:
-    place = setting.place
-    for name in () if setting.plan.outbreak else place.streams:
-        if (known_share(place, name)[-1] < 1).any():
-            yield (
-                f"The {STREAMS[name].noun} of unknown age are shared among the groups, which "
-                "therefore have more here than in a forecast of their reports."
-            )
+@lru_cache(maxsize=4)  # each move of a slider asks
+def _unknown_ages(place: Dataset) -> tuple[str, ...]:
+    return tuple(
+        f"The {STREAMS[name].noun} of unknown age are shared among the groups, which "
+        "therefore have more here than in a forecast of their reports."
+        for name in place.streams
+        if (known_share(place, name)[-1] < 1).any()
+    )
 
 
 def _runs_note(setting: Setting) -> str | None:

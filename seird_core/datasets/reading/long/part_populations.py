@@ -8,16 +8,18 @@ import pandas as pd
 from seird_core.datasets.dataset import Finding
 from seird_core.datasets.reading.ages.labels import is_all_ages, joined, spans_of
 from seird_core.datasets.reading.long.areas import with_given_populations
-from seird_core.datasets.reading.long.table import LongTable, has_repeats, slots
+from seird_core.datasets.reading.long.table import LongTable, has_repeats
 from seird_core.datasets.reading.options import PART_ROLES
 
 
-def with_populations(table: LongTable, findings: list[Finding], tells_sum: bool) -> LongTable:
+def with_populations(
+    table: LongTable, slot: np.ndarray, findings: list[Finding], tells_sum: bool
+) -> LongTable:
     """Parts with different populations add up. Parts that all give the same give the region's."""
     if table.people.empty:
         return table
     cells, parts = table.cells, [role for role in PART_ROLES if role in table.cells]
-    if not has_repeats(slot := slots(cells)) and not parts:  # each row is a whole area's
+    if not parts and not has_repeats(slot):  # each row is a whole area's
         is_used = np.bincount(cells["row"], minlength=len(table.layout.sheet.codes)) > 0
         people = table.people[is_used[table.people.index]]
     else:

@@ -31,8 +31,8 @@ def with_one_value_each(
     table: LongTable, options: ReadOptions, findings: list[Finding], ages_are_kept: bool = False
 ) -> LongTable:
     """Where `ages_are_kept` apart as well, their sum is no news."""
-    if not has_repeats(slots(table.cells)):
-        return with_populations(table, findings, tells_sum=False)
+    if not has_repeats(slot := slots(table.cells)):
+        return with_populations(table, slot, findings, tells_sum=False)
     adds = options.add_rows or table.layout.publisher.is_tally
     parts = {role: table.layout.heading(role) or role for role in PART_ROLES if role in table.cells}
     table, others = _with_other_dimensions(table, [*parts])
@@ -46,7 +46,7 @@ def with_one_value_each(
     slot = slots(table.cells)
     if [*parts] == ["age"] and table.layout.publisher is PLAIN_TABLE and not adds:
         table = with_equal_groups_summed(table, findings)
-    table = with_populations(table, findings, tells_sum=bool(told or not parts))
+    table = with_populations(table, slot, findings, tells_sum=bool(told or not parts))
     if has_repeats(slot) and told:
         over = " and ".join(map(repr, told.values()))
         flag = " To keep one, use --where." if table.layout.roles.keys() & parts.keys() else ""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from seird_core.arrays import Bools
-from seird_core.datasets import names
 from seird_core.datasets.dataset import Finding
+from seird_core.datasets.reading.ages.labels import is_all_ages, is_unknown_age
 from seird_core.datasets.reading.layout.filters import quoted, where_flag
 from seird_core.datasets.reading.layout.groups import age_band
 from seird_core.datasets.reading.long.table import LongTable, slots
@@ -22,7 +22,7 @@ def without_double_counts(
 ) -> LongTable:
     """Where a total is given it stands for its parts, since it holds the hidden ones too."""
     cells, name = table.cells, table.layout.sheet.name
-    is_whole = cells[dimension].map(_names_the_whole).to_numpy(bool)
+    is_whole = cells[dimension].map(is_all_ages).to_numpy(bool)
     if not is_whole.any() and not (dimension == "age" and _are_bands(cells[dimension])):
         is_whole = _is_sum_of_the_rest(cells, dimension)
     if is_whole.any() and not is_whole.all():
@@ -36,10 +36,6 @@ def without_double_counts(
         findings.append(Finding("total", message))
         table = table.only(np.where(has_whole | ~has_parts, is_whole, ~is_whole))
     return _without_nested_ages(table, heading, findings) if dimension == "age" else table
-
-
-def _names_the_whole(label: str) -> bool:
-    return names.is_whole_group(label) or age_band(label) == (0, np.inf)
 
 
 def _are_bands(labels: pd.Series) -> bool:
@@ -65,8 +61,7 @@ def _is_sum_of_the_rest(cells: pd.DataFrame, dimension: str) -> Bools:
 
 def _may_hold_bands(label: str) -> bool:
     """As "Adults" may, but neither a single year nor an unknown age."""
-    is_unknown = not label or names.is_no_place(label) or "unk" in label.lower()
-    return not (is_unknown or label.isdecimal())
+    return not (is_unknown_age(label) or label.isdecimal())
 
 
 def _without_nested_ages(table: LongTable, heading: str, findings: list[Finding]) -> LongTable:
